@@ -1,0 +1,23 @@
+"""Array types and the small array helpers that every layer uses."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def read_only(array: _Array) -> _Array:
+    """Lock an array that an object shares with its callers."""
+    array.flags.writeable = False
+    return array
+
+
+def suffix_sums(values: Floats) -> Floats:
+    """Return `sum(values[i:])` for every i up to `len(values)`, summed in extended precision."""
+    sums = np.zeros(len(values) + 1)
+    sums[:-1] = np.cumsum(values[::-1], dtype=np.longdouble)[::-1]
+    return sums

@@ -1,0 +1,52 @@
+"""The errors and the warning that rushfront raises on purpose."""
+
+import math
+import numbers
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause."""
+
+
+class LimitError(InputError):
+    """The input is valid but past a stated limit. The message names the way out."""
+
+
+class RushfrontWarning(UserWarning):
+    """The answer stands, but it may not be the one that the caller meant to ask for."""
+
+
+def check_number(name: str, value: object, *, positive: bool = False, most: float = math.inf) -> float:
+    """Return `value` as a finite float from 0 to `most`, or refuse it by name."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Number) or isinstance(value, complex):
+        raise InputError(f"{name} must be a number, not {value!r}")
+    try:
+        number = float(value)  # type: ignore[arg-type]
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{name} must be finite, not {number}")
+    if number < 0 or (positive and number == 0):
+        raise InputError(f"{name} must be {'positive' if positive else 'zero or more'}, not {number:g}")
+    if number > most:
+        raise InputError(f"{name} must be at most {most:g}, not {number:g}")
+    return number
+
+
+def check_count(name: str, value: object, *, least: int = 0, most: float = math.inf) -> int:
+    """Return `value` as an int from `least` to `most`, or refuse it by name."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    count = int(value)
+    if count < least:
+        raise InputError(f"{name} must be at least {least}, not {count}")
+    if count > most:
+        raise LimitError(f"{name} must be at most {most:,}, not {count:,}")
+    return count
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    """Return `value` if it is one of `choices`, or refuse it and list them."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value

@@ -1,0 +1,114 @@
+"""A Pareto front, with a schedule for every point."""
+
+import operator
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from core.arrays import Floats, Ints, read_only
+from core.errors import InputError, check_count, check_number
+from core.instance import Instance
+from core.schedule import Schedule, evaluate, tolerances
+
+
+class Front:
+    """Points that do not dominate each other, by rising disruption and falling cost.
+
+    Solvers build fronts. A large one stores its points only, and works out a schedule on demand.
+    """
+
+    def __init__(self, instance: Instance, measure: str, points: Floats, order_of: Callable[[int], Ints]) -> None:
+        self.instance = instance
+        #: The name of the disruption measure.
+        self.measure = measure
+        #: An (n, 2) array of cost and disruption.
+        self.points = read_only(points)
+        self._order_of = order_of
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __repr__(self) -> str:
+        return f"Front({len(self):,} points of cost against {self.measure})"
+
+    def schedule(self, k: int) -> Schedule:
+        """Return a schedule that reaches point k. A negative k counts from the cheapest end."""
+        return evaluate(self.instance, self._order_of(check_index(k, len(self))), self.measure)
+
+    def knee(self) -> int:
+        """Return the index of the point farthest below the line between the two ends."""
+        if len(self) < 3:
+            return 0
+        span = np.abs(self.points[-1] - self.points[0])
+        height = self.points @ (1 / span)
+        # On a straight front every point ties, and rounding must not pick the winner.
+        tied = np.flatnonzero(height <= height.min() + 1e-13 * height[0])
+        return int(tied[(len(tied) - 1) // 2])
+
+    def within(self, budget: float) -> int:
+        """Return the index of the cheapest point whose disruption is at most `budget`."""
+        allowed = check_number("budget", budget) + tolerances(self.instance, self.measure)[1]
+        k = int(np.searchsorted(self.points[:, 1], allowed, side="right")) - 1
+        if k < 0:
+            raise InputError(
+                f"no schedule found has a disruption within {budget:g}; the least is {self.points[0, 1]:.6g}"
+            )
+        return k
+
+    def spread(self, count: int) -> Ints:
+        """Return the indices of up to `count` points, evenly spaced along the front, with both ends."""
+        if len(self) <= check_count("count", count, least=2):
+            return np.arange(len(self))
+        span = np.abs(self.points[-1] - self.points[0])
+        walked = self.points @ (np.array([-1.0, 1.0]) / span)
+        inner = np.searchsorted(walked, np.linspace(walked[0], walked[-1], count)[1:-1])
+        return np.unique(np.concatenate([[0], inner, [len(self) - 1]]))
+
+
+def check_index(k: int, size: int) -> int:
+    """Return a point's index counted from the start."""
+    if not -size <= operator.index(k) < size:
+        raise IndexError(f"the front has {size:,} points, so there is no point {k}")
+    return int(k) % size
+
+
+def nondominated(points: Floats, cost_tolerance: float = 0.0, harm_tolerance: float = 0.0) -> Ints:
+    """Return the indices of the distinct Pareto points, by rising disruption, in O(n log n).
+
+    >>> nondominated(np.array([[5.0, 1.0], [6.0, 1.0], [9.0, 0.0]])).tolist()
+    [2, 0]
+    """
+    kept = np.argsort(points[:, 1], kind="stable")
+    cost = points[kept, 0]
+    kept = kept[cost < np.minimum.accumulate(np.append(np.inf, cost))[:-1] - cost_tolerance]
+    return kept[np.diff(points[kept, 1], append=np.inf) > harm_tolerance]
+
+
+def pareto_front(instance: Instance, measure: str, points: Floats, order_of: Callable[[int], Ints]) -> Front:
+    """Build the front of candidate points, where `order_of(k)` gives candidate k's order."""
+    kept = nondominated(points, *tolerances(instance, measure))
+    return Front(instance, measure, points[kept], partial(_pick, order_of, kept))
+
+
+def front_of(schedules: Sequence[Schedule], measure: str) -> Front:
+    """Build the front of some evaluated schedules."""
+    points = np.array([(schedule.cost, schedule.disruption) for schedule in schedules])
+    orders = np.array([schedule.order for schedule in schedules])
+    return pareto_front(schedules[0].instance, measure, points, orders.__getitem__)
+
+
+def union(*fronts: Front) -> Front:
+    """Build the front of several fronts of one instance."""
+    ends = np.cumsum([len(front) for front in fronts])
+    points = np.concatenate([front.points for front in fronts])
+    return pareto_front(fronts[0].instance, fronts[0].measure, points, partial(_pick_among, fronts, ends))
+
+
+def _pick(order_of: Callable[[int], Ints], kept: Ints, k: int) -> Ints:
+    return order_of(int(kept[k]))
+
+
+def _pick_among(fronts: Sequence[Front], ends: Ints, k: int) -> Ints:
+    which = int(np.searchsorted(ends, k, side="right"))
+    return fronts[which]._order_of(k - int(ends[which]) + len(fronts[which]))

@@ -1,0 +1,111 @@
+"""A schedule, its two objectives, and the two everyday policies."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Floats, Ints, read_only
+from core.errors import InputError, check_choice
+from core.instance import Instance
+from core.lemmas import finish_times
+
+MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift")
+#: Two values closer than this share of the cost of appending are equal.
+TOLERANCE = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """An order of all jobs, with its times and objectives.
+
+    Every array runs in the order of work, so `finish[k]` belongs to job `order[k]`.
+    Frozen jobs come first and count in neither objective.
+    """
+
+    instance: Instance = field(repr=False)
+    order: Ints
+    start: Floats = field(repr=False)
+    finish: Floats = field(repr=False)
+    #: The finish time in the plan; NaN for a new job.
+    promised: Floats = field(repr=False)
+    #: How long after its promise a job ends; 0 for a new job.
+    delay: Floats = field(repr=False)
+    cost: float
+    disruption: float
+
+    @property
+    def sequence(self) -> list[str]:
+        """The job names in the order of work."""
+        return [self.instance.names[job] for job in self.order.tolist()]
+
+    @property
+    def broken_promises(self) -> int:
+        """How many planned jobs end later than promised."""
+        return int(np.count_nonzero(self.delay))
+
+
+def evaluate(instance: Instance, order: ArrayLike, disruption: str = "total-delay") -> Schedule:
+    """Time the jobs in `order`, which lists every job's index once, frozen jobs first.
+
+    >>> schedule = evaluate(Instance(planned=[2, 5], new=[1]), [0, 2, 1])
+    >>> schedule.cost, schedule.disruption
+    (13.0, 1.0)
+    """
+    check_choice("disruption", disruption, MEASURES)
+    jobs = _check_order(instance, order)
+    frozen, planned = instance.frozen, jobs < len(instance.planned)
+    ends = finish_times(instance.durations[jobs[frozen:]], instance.a, instance.b, instance.free_at)
+    start = np.concatenate([instance.starts[:frozen], np.append(instance.free_at, ends)[:-1]])
+    finish = np.concatenate([instance.promises[:frozen], ends])
+    promised = np.full(len(jobs), np.nan)
+    promised[planned] = instance.promises[jobs[planned]]
+    # The same jobs in another order end at the same time (Lemma 1), but for rounding.
+    delay = np.where(finish > promised * (1 + TOLERANCE), finish - promised, 0.0)
+    harm = np.abs(np.flatnonzero(planned) - jobs[planned]) if counts_places(disruption) else delay
+    total = harm.max(initial=0) if takes_largest(disruption) else harm.sum()
+    start, finish, promised, delay = map(read_only, (start, finish, promised, delay))
+    return Schedule(instance, read_only(jobs), start, finish, promised, delay, float(ends.sum()), float(total))
+
+
+def append_new(instance: Instance, disruption: str = "total-delay") -> Schedule:
+    """Keep the plan and run the new jobs after it, shortest first. This breaks no promise."""
+    planned = len(instance.planned)
+    order = np.concatenate([np.arange(planned), planned + np.argsort(instance.new, kind="stable")])
+    return evaluate(instance, order, disruption)
+
+
+def sort_all(instance: Instance, disruption: str = "total-delay") -> Schedule:
+    """Run every job that can move shortest first. No schedule costs less."""
+    order = np.argsort(instance.durations[instance.frozen :], kind="stable")
+    return evaluate(instance, with_frozen(instance, order), disruption)
+
+
+def with_frozen(instance: Instance, open_order: ArrayLike) -> Ints:
+    """Turn an order of the jobs that can move, numbered from 0, into an order of all jobs."""
+    return np.concatenate([np.arange(instance.frozen), np.asarray(open_order, dtype=np.int64) + instance.frozen])
+
+
+def counts_places(measure: str) -> bool:
+    """Whether a measure counts shifts in position, and not time."""
+    return measure.endswith("shift")
+
+
+def takes_largest(measure: str) -> bool:
+    """Whether a measure takes the worst-hit job, and not the sum over jobs."""
+    return measure.startswith("max")
+
+
+def tolerances(instance: Instance, measure: str) -> tuple[float, float]:
+    """Return how far apart two costs, and two disruptions, may be and still count as equal."""
+    tolerance = TOLERANCE * append_new(instance, measure).cost
+    return tolerance, 1e-9 if counts_places(measure) else tolerance
+
+
+def _check_order(instance: Instance, order: ArrayLike) -> Ints:
+    jobs, size = np.asarray(order), len(instance.names)
+    if jobs.dtype.kind not in "iu" or jobs.shape != (size,) or not np.array_equal(np.sort(jobs), np.arange(size)):
+        raise InputError(f"an order must list each job index from 0 to {size - 1} once")
+    if not np.array_equal(jobs[: instance.frozen], np.arange(instance.frozen)):
+        raise InputError(f"an order must start with the {instance.frozen} frozen jobs, as planned")
+    return jobs.astype(np.int64)
