@@ -1,0 +1,69 @@
+"""Plain label setting over the whole OSF space: the readable reference.
+
+It needs no compilation, so it also answers small instances before numba could be imported.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.front import Front, nondominated
+from core.lattice import Lattice
+
+
+class _Node(NamedTuple):
+    """The Pareto labels of the paths in which a new job takes this slot or an earlier one."""
+
+    labels: Floats
+    #: Each label's index among the `inherited` labels of the slot before, then the job's own.
+    origin: Ints
+    inherited: int
+
+
+def plain_points(lattice: Lattice) -> Floats:
+    """Return the front's points, keeping only two columns of the lattice in memory."""
+    labels = np.array([[lattice.append_cost, 0.0]])
+    for _, _, node in _nodes(lattice):
+        labels = node.labels
+    return labels
+
+
+def plain_front(lattice: Lattice, label_limit: float = math.inf) -> Front | None:
+    """Return the front with its schedules, or None if that takes more labels than the limit."""
+    labels, links, made = np.array([[lattice.append_cost, 0.0]]), {}, 0
+    for job, slot, node in _nodes(lattice):
+        labels, links[job, slot] = node.labels, (node.origin, node.inherited)
+        made += len(labels)
+        if made > label_limit:
+            return None
+    return Front(lattice.instance, lattice.measure, labels, partial(_trace_back, lattice, links))
+
+
+def _nodes(lattice: Lattice) -> Iterator[tuple[int, int, _Node]]:
+    last = len(lattice.planned)
+    column = [np.array([[lattice.append_cost, 0.0]])] * (last + 1)
+    for job in range(lattice.movable):
+        labels = np.empty((0, 2))
+        for slot in range(lattice.first_slots[job], last + 1):
+            moved = column[slot] + (-lattice.saving(job, slot), lattice.harm(job, slot))
+            both = np.concatenate([labels, moved])
+            origin = nondominated(both, lattice.cost_tolerance, lattice.harm_tolerance)
+            node = _Node(both.take(origin, axis=0), origin, len(labels))
+            column[slot] = labels = node.labels
+            yield job, slot, node
+
+
+def _trace_back(lattice: Lattice, links: dict[tuple[int, int], tuple[Ints, int]], label: int) -> Ints:
+    slots, job, slot = lattice.last_slots.copy(), lattice.movable - 1, len(lattice.planned)
+    while job >= 0:
+        origin, inherited = links[job, slot]
+        label = int(origin[label])
+        if label < inherited:
+            slot -= 1
+        else:
+            slots[job], label, job = slot, label - inherited, job - 1
+    return lattice.order(slots)
