@@ -1,0 +1,75 @@
+"""The paper's algorithms, as loops over the steps of a `Search`. Importing this module imports numba."""
+
+from core.control import Control
+from core.errors import check_choice, check_count
+from core.front import Front
+from core.instance import Instance
+from core.jit import announcing_compilation
+from core.lattice import Scope
+from core.result import Result
+from heuristics.parameters import METHODS, Parameters
+from heuristics.search import Search
+
+
+def hmha(search: Search) -> Front:
+    """Section 3.2. On the OSF encoding this is HMHA-OSF, of section 3.3."""
+    settings = search.parameters  # Step 1
+    population = search.first_population()  # Step 2
+    temperature = search.first_temperature()  # Step 3
+    search.record(0, population)
+    for iteration in search.iterations(search.size * (1 + 2 * settings.climbs) + settings.chain_length):
+        population = search.fittest(population)  # Steps 4 and 5
+        parents = search.tournament()  # Step 6
+        group = population.take(parents).join(search.breed(population, parents))
+        search.climb(group)  # Step 7
+        search.update_archive(group)
+        search.metropolis(search.pick_current(), temperature, settings.chain_length)  # Step 8
+        population = search.repair_diversity(group)  # Step 9
+        temperature = search.cool(temperature)  # Step 10
+        search.record(iteration, population)
+    return search.front(population)  # Step 11
+
+
+def nsga2(search: Search) -> Front:
+    """Steps 4 to 6, with the fittest of the population and its children surviving."""
+    population = search.first_population()
+    search.record(0, population)
+    population = search.fittest(population)
+    for iteration in search.iterations(search.size):
+        children = search.breed(population, search.tournament())
+        population = search.fittest(population.join(children))
+        search.record(iteration, population)
+    return search.front(population)
+
+
+def amosa(search: Search) -> Front:
+    """Steps 7, 8 and 10. One walk takes `chain_length` steps for each individual at each temperature."""
+    population = search.first_population()
+    temperature = search.first_temperature()
+    search.climb(population)
+    search.update_archive(population)
+    search.record(0, search.archived())
+    current, steps = search.pick_current(), search.size * search.parameters.chain_length
+    for iteration in search.iterations(steps):
+        search.metropolis(current, temperature, steps)
+        temperature = search.cool(temperature)
+        search.record(iteration, search.archived())
+    search.update_archive(search.archived())
+    return search.front(search.archived())
+
+
+def run_heuristic(
+    instance: Instance,
+    method: str,
+    parameters: Parameters | None = None,
+    seed: int = 0,
+    measure: str = "total-delay",
+    control: Control | None = None,
+) -> Result:
+    """Run one of the four heuristics."""
+    osf, control = check_choice("method", method, METHODS) == "hmha-osf", control or Control()
+    search = Search(instance, measure, osf, parameters or Parameters(), check_count("seed", seed), control)
+    with announcing_compilation(control):
+        front = {"nsga2": nsga2, "amosa": amosa}.get(method, hmha)(search)
+    scope: Scope = "keep-order" if osf and not instance.plan_is_spt else "all"
+    return Result(front, method, "heuristic", scope, None, evaluations=search.evaluations, history=search.history)

@@ -1,0 +1,144 @@
+"""The two encodings. In both, a gene is a job's position in the order, counted from 0.
+
+The full encoding (section 3.2) has a gene for every job. The OSF encoding (section 3.3) has one
+for each new job that can move, shortest first; the other jobs fill the free positions in order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
+
+from core.arrays import Floats, Ints
+from core.errors import InputError
+from core.instance import Instance
+from core.jit import kernel
+from core.lattice import Lattice
+from core.schedule import TOLERANCE, counts_places, evaluate, takes_largest, with_frozen
+
+Genes = NDArray[np.int32]
+
+
+class Machine(NamedTuple):
+    """The jobs that can move, as kernels see them: the plan, then the new jobs."""
+
+    durations: Floats
+    #: Infinite for a new job.
+    promises: Floats
+    a: float
+    b: float
+    start: float
+    planned: int
+    counts_places: bool
+    takes_largest: bool
+
+    @classmethod
+    def of(cls, instance: Instance, measure: str, new: Floats) -> "Machine":
+        planned = instance.open_planned
+        promises = np.append(instance.promises[instance.frozen :], np.full(len(new), np.inf))
+        flags = counts_places(measure), takes_largest(measure)
+        return cls(np.append(planned, new), promises, instance.a, instance.b, instance.free_at, len(planned), *flags)
+
+
+class Space(NamedTuple):
+    """Gene j lies from `low[j]` to `high[j]`. OSF genes rise strictly, and full genes are all different."""
+
+    osf: bool
+    low: Ints
+    high: Ints
+
+
+class Encoding:
+    """Translates between genes and orders of an instance's jobs."""
+
+    def __init__(self, instance: Instance, measure: str, osf: bool) -> None:
+        self.instance = instance
+        planned, jobs = len(instance.open_planned), len(instance.names) - instance.frozen
+        if osf:
+            lattice = Lattice(instance)
+            self._jobs = lattice.order(lattice.last_slots)[instance.frozen :] - instance.frozen
+            rank = np.flatnonzero(lattice.new < lattice.planned.max(initial=0))  # Theorem 3 fixes the rest.
+            first = lattice.first_slots[rank] if instance.plan_is_spt else 0  # Theorem 2 needs an SPT plan.
+            self.space = Space(True, first + rank, planned + rank)
+        else:
+            self._jobs = np.arange(jobs)
+            self.space = Space(False, np.zeros(jobs, np.int64), np.full(jobs, jobs - 1))
+        self.machine = Machine.of(instance, measure, instance.durations[instance.frozen + self._jobs[planned:]])
+
+    def order(self, genes: Genes) -> Ints:
+        order = np.empty(len(self._jobs), np.int32)
+        decode(self.space.osf, self.machine.planned, genes, order)
+        return with_frozen(self.instance, self._jobs[order])
+
+    def genes(self, order: ArrayLike) -> Genes:
+        frozen, planned = self.instance.frozen, self.machine.planned
+        schedule = evaluate(self.instance, order)
+        positions = np.argsort(schedule.order[frozen:])[self._jobs].astype(np.int32)
+        if not self.space.osf:
+            return positions
+        genes = positions[planned : planned + len(self.space.low)]
+        inside = np.all((self.space.low <= genes) & (genes <= self.space.high)) and np.all(np.diff(genes) > 0)
+        if not (inside and np.array_equal(self.order(genes), schedule.order)):
+            raise InputError("an initial order lies outside the space that hmha-osf searches")
+        return genes
+
+
+@kernel
+def below(rng: Generator, count: int) -> int:
+    """Draw a whole number from 0 to `count - 1`."""
+    return int(rng.random() * count)
+
+
+@kernel
+def decode(osf: bool, planned: int, genes: Genes, order: Genes) -> None:
+    """Write the order that the genes stand for."""
+    if not osf:
+        for job in range(len(genes)):
+            order[np.uint32(genes[job])] = job
+        return
+    moved = 0
+    for place in range(len(order)):
+        if moved < len(genes) and genes[moved] == place:
+            order[place] = planned + moved
+            moved += 1
+        else:
+            order[place] = place - moved if place - moved < planned else place
+
+
+@kernel
+def job_harm(counts_places: bool, job: int, place: int, finish: float, promise: float) -> float:
+    """Return one job's part in the disruption."""
+    if counts_places:
+        return float(abs(place - job)) if promise < np.inf else 0.0
+    return max(finish - promise, 0.0) * (finish > promise * (1 + TOLERANCE))
+
+
+@kernel
+def score(machine: Machine, order: Genes) -> tuple[float, float]:
+    """Return an order's cost and disruption."""
+    time, cost, total, largest = machine.start, 0.0, 0.0, 0.0
+    for place in range(len(order)):
+        job = np.uint32(order[place])
+        time += machine.durations[job] * (machine.a + machine.b * time)
+        harm = job_harm(machine.counts_places, order[place], place, time, machine.promises[job])
+        cost, total, largest = cost + time, total + harm, max(largest, harm)
+    return cost, largest if machine.takes_largest else total
+
+
+@kernel
+def score_all(machine: Machine, osf: bool, population: Genes) -> Floats:
+    points, order = np.empty((len(population), 2)), np.empty(len(machine.durations), np.int32)
+    for k in range(len(population)):
+        decode(osf, machine.planned, population[k], order)
+        points[k, 0], points[k, 1] = score(machine, order)
+    return points
+
+
+def sample(space: Space, count: int, rng: Generator) -> Genes:
+    """Step 2: draw random individuals. OSF genes are drawn evenly from their ranges, then sorted."""
+    rank = np.arange(len(space.low))
+    if not space.osf:
+        return rng.permuted(np.tile(rank.astype(np.int32), (count, 1)), axis=1)
+    genes = rng.integers(space.low, space.high + 1, (count, len(rank)))
+    return (np.sort(genes - rank, axis=1) + rank).astype(np.int32)
