@@ -1,0 +1,65 @@
+"""The problem as pymoo sees it. This module needs the `pymoo` extra."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.problem import Problem
+
+from core.arrays import Floats, Ints
+from core.control import Control
+from core.errors import InputError, RushfrontWarning, check_choice
+from core.instance import Instance
+from core.lattice import Lattice
+from core.schedule import MEASURES
+from exact.solver import solve_lattice
+from heuristics.encoding import Encoding, Genes, score_all
+from validation.audit import Audit, best_reference
+
+__all__ = ["ReschedulingProblem"]
+
+
+class ReschedulingProblem(Problem):
+    """Minimise cost and disruption. `pareto_front()` returns the true front.
+
+    With the "permutation" encoding, x lists the jobs that can move in the order of work, which is
+    what pymoo's permutation operators expect. With "osf", x holds the positions of the movable new
+    jobs. Any x within the bounds will do there: it is rounded and sorted first.
+    """
+
+    def __init__(self, instance: Instance, encoding: str = "permutation", disruption: str = "total-delay") -> None:
+        osf = check_choice("encoding", encoding, ("permutation", "osf")) == "osf"
+        self._measure = check_choice("disruption", disruption, MEASURES)
+        self._encoding = Encoding(instance, disruption, osf)
+        space = self._encoding.space
+        if not len(space.low):
+            raise InputError("no job can move, so there is nothing to search")
+        super().__init__(n_var=len(space.low), n_obj=2, xl=space.low, xu=space.high, vtype=int)
+
+    def orders(self, x: ArrayLike) -> list[Ints]:
+        """Return the rows of x as orders of all jobs, for `rushfront.evaluate` or `rushfront.audit`."""
+        return [self._encoding.order(genes) for genes in self._genes(x)]
+
+    def _genes(self, x: ArrayLike) -> Genes:
+        rows, space, rank = np.atleast_2d(np.asarray(x, float)), self._encoding.space, np.arange(self.n_var)
+        if rows.shape[1:] != (self.n_var,) or not np.isfinite(rows).all():
+            raise InputError(f"x must hold rows of {self.n_var} finite numbers")
+        if not space.osf:
+            return np.argsort(rows, axis=1).astype(np.int32)
+        return (np.sort(np.clip(np.rint(rows), space.low, space.high) - rank, axis=1) + rank).astype(
+            np.int32, order="C"
+        )
+
+    def _evaluate(self, x: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = score_all(self._encoding.machine, self._encoding.space.osf, self._genes(x))
+
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats:
+        instance = self._encoding.instance
+        if self._encoding.space.osf:
+            result = solve_lattice(Lattice(instance, self._measure), Control())
+        else:
+            result = best_reference(instance, self._measure, Control())
+        if result.status != "exact" or not (result.scope == "all" or self._encoding.space.osf):
+            warnings.warn(" ".join(Audit(result, []).notes), RushfrontWarning, stacklevel=2)
+        return result.front.points.copy()
