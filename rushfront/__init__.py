@@ -1,0 +1,64 @@
+"""Exact Pareto fronts of cost against broken promises, for one machine that gets rush orders.
+
+>>> import rushfront
+>>> result = rushfront.solve(rushfront.Instance(planned=[2, 5, 9], new=[1, 4], a=1, b=0.1))
+>>> result.status, len(result.front)
+('exact', 9)
+"""
+
+from rushfront import _siblings  # noqa: F401
+
+# isort: split
+from core import (
+    Front,
+    History,
+    InputError,
+    Instance,
+    LimitError,
+    Result,
+    RushfrontWarning,
+    Schedule,
+    append_new,
+    evaluate,
+    generate,
+    sort_all,
+)
+from exact.stored import StoredFront
+from exact.stream import stream_front
+from heuristics import Parameters
+from rushfront.auditing import audit
+from rushfront.clock import Clock
+from rushfront.plots import plot_front, plot_schedule
+from rushfront.reading.instances import read_jobs
+from rushfront.report import write_report
+from rushfront.solving import solve
+from rushfront.writing import write_front, write_schedule
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Clock",
+    "Front",
+    "History",
+    "InputError",
+    "Instance",
+    "LimitError",
+    "Parameters",
+    "Result",
+    "RushfrontWarning",
+    "Schedule",
+    "StoredFront",
+    "append_new",
+    "audit",
+    "evaluate",
+    "generate",
+    "plot_front",
+    "plot_schedule",
+    "read_jobs",
+    "solve",
+    "sort_all",
+    "stream_front",
+    "write_front",
+    "write_report",
+    "write_schedule",
+]

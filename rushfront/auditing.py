@@ -1,0 +1,77 @@
+"""`audit`: gather the candidates, from names, functions and files, and have them judged."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from core.control import Control, Executor, Progress
+from core.errors import InputError, check_choice, check_count
+from core.instance import Instance
+from core.schedule import MEASURES
+from heuristics.parameters import METHODS, Parameters
+from rushfront.solving import check_instance, check_parameters
+
+if TYPE_CHECKING:
+    from validation.audit import Audit, Solver
+
+
+def audit(
+    instance: Instance,
+    methods: "str | Solver | Iterable[str | Solver] | Mapping[str, str | Solver] | None" = None,
+    *,
+    against: Any = None,
+    runs: int = 30,
+    seed: int = 0,
+    disruption: str = "total-delay",
+    parameters: Parameters | None = None,
+    executor: Executor | str | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> "Audit":
+    """Measure heuristics, or fronts from other tools, against the true front.
+
+    Args:
+        methods: names of our heuristics, or functions `f(instance, seed)`, alone, in a list or
+            in a `{label: method}` mapping. By default all four of ours, unless `against` is given.
+        against: a front file or a finished front, or a `{label: front}` mapping of them.
+        runs: how often each method runs, with the seeds from `seed` up.
+        executor: a `concurrent.futures.Executor`, a Dask scheduler's address, or None for threads.
+
+    A function's return value, and a finished front, may be orders (of job indices or names),
+    schedules, a `Front`, a `Result`, or bare rows of cost and disruption.
+    """
+    from rushfront.reading.fronts import read_front
+    from validation.audit import builtin, run_audit, submission
+
+    check_instance(instance)
+    check_choice("disruption", disruption, MEASURES)
+    first = check_count("seed", seed)
+    seeds = range(first, first + check_count("runs", runs, least=1, most=100_000))
+    labelled = _label((METHODS if against is None else ()) if methods is None else methods)
+    check_parameters(parameters, any(isinstance(method, str) for method in labelled.values()))
+    solvers = {
+        label: method if callable(method) else builtin(check_choice("method", method, METHODS), parameters, disruption)
+        for label, method in labelled.items()
+    }
+    if not isinstance(against, Mapping):
+        label = os.fspath(against) if isinstance(against, str | os.PathLike) else "given"
+        against = {} if against is None else {label: against}
+    fronts = {
+        str(label): read_front(front, instance, disruption)
+        if isinstance(front, str | os.PathLike)
+        else [submission(instance, disruption, front)]
+        for label, front in against.items()
+    }
+    if not solvers and not fronts:
+        raise InputError("there is nothing to audit")
+    return run_audit(instance, solvers, fronts, seeds, disruption, executor, Control(None, workers, progress))
+
+
+def _label(methods: Any) -> dict[str, Any]:
+    if isinstance(methods, Mapping):
+        return {str(label): method for label, method in methods.items()}
+    labelled: dict[str, Any] = {}
+    for method in [methods] if isinstance(methods, str) or callable(methods) else methods:
+        label = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+        labelled[label if labelled.get(label, method) == method else f"{label} {len(labelled) + 1}"] = method
+    return labelled

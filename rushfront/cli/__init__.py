@@ -1,0 +1,33 @@
+"""The `rushfront` command."""
+
+from typing import Annotated
+
+import typer
+
+import rushfront
+from rushfront.cli import planning, research
+from rushfront.cli.terminal import guarded
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for _command in (planning.solve, research.generate, research.audit, research.reproduce, research.stream):
+    app.command(no_args_is_help=False)(guarded(_command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rushfront {rushfront.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Rush orders have arrived. Find the best trade between total cost and broken promises.
+
+    Start with: rushfront solve jobs.csv --report report.html
+    """
+
+
+def main() -> None:
+    app(prog_name="rushfront")

@@ -1,0 +1,124 @@
+"""The researcher's commands: generate, audit, reproduce and stream."""
+
+import json
+import sys
+from typing import Annotated
+
+import typer
+
+import rushfront
+from core.text import plural, printable
+from heuristics.parameters import METHODS
+from rushfront.cli.options import (
+    AsJson,
+    Disruption,
+    HeuristicOptions,
+    JobOptions,
+    Scheduler,
+    Seed,
+    Workers,
+    option,
+    with_groups,
+)
+from rushfront.cli.terminal import progress
+from rushfront.writing import write_jobs
+
+
+def generate(
+    old: Annotated[int, option("Planned jobs. Default: 30.", "--old", "--planned", metavar="N")] = 30,
+    new: Annotated[int, option("New jobs. Default: 10.", metavar="N")] = 10,
+    seed: Seed = 0,
+    unsorted: Annotated[bool, option("Leave the plan in random order.", "--unsorted")] = False,
+    out: Annotated[str | None, option("Write here, and not to standard output.", metavar="FILE")] = None,
+) -> None:
+    """Print a random job list like the paper's, which solves them with -b 0.0001."""
+    write_jobs(rushfront.generate(old, new, seed, b=0, sort_plan=not unsorted), sys.stdout if out is None else out)
+
+
+@with_groups
+def audit(
+    source: JobOptions,
+    *,
+    method: Annotated[list[str] | None, option(f"{', '.join(METHODS)}; repeatable. Default: all.", metavar="M")] = None,
+    against: Annotated[list[str] | None, option("A front from another tool; repeatable.", metavar="FILE")] = None,
+    runs: Annotated[int, option("Runs of each method. Default: 30.", metavar="N")] = 30,
+    disruption: Disruption = "total-delay",
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+    tuning: HeuristicOptions,
+) -> None:
+    """Measure heuristics against the true front. Exits 1 on an impossible or misreported point."""
+    with progress() as show:
+        found = rushfront.audit(
+            source.load().instance,
+            method or None,
+            against={path: path for path in against} if against else None,
+            runs=runs,
+            seed=seed,
+            disruption=disruption,
+            parameters=tuning.parameters(),
+            executor=scheduler,
+            workers=workers,
+            progress=show,
+        )
+    print(json.dumps(found.to_dict()) if as_json else found.summary())
+    raise typer.Exit(0 if found.passed else 1)
+
+
+def reproduce(
+    runs: Annotated[int, option("Runs at each size. Default: 30.", metavar="N")] = 30,
+    out: Annotated[
+        str, option("The folder to write, or to resume. Default: reproduction.", metavar="DIR")
+    ] = "reproduction",
+    experiment: Annotated[list[int] | None, option("1 to 4; repeatable. Default: all.", metavar="K")] = None,
+    iterations: Annotated[int, option("Default: 200.", metavar="N")] = 200,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rerun the paper's four experiments, with its table and figures, against the true fronts."""
+    import validation
+
+    with progress() as show:
+        page = validation.reproduce(
+            out,
+            runs=runs,
+            seed=seed,
+            experiments=experiment or (1, 2, 3, 4),
+            iterations=iterations,
+            executor=scheduler,
+            workers=workers,
+            progress=show,
+        )
+    print(printable(f"Wrote {page}, with the raw runs, tables and figures beside it."))
+
+
+@with_groups
+def stream(
+    source: JobOptions,
+    *,
+    out: Annotated[str, option("The file to write. The same command resumes it.", metavar="FILE")],
+    disruption: Disruption = "total-delay",
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write an exact front that is too big for memory to a compact file."""
+    source.check_outputs([out, f"{out}.part"])
+    instance = source.load().instance
+    with progress() as show:
+        front = rushfront.stream_front(
+            instance, out, disruption=disruption, executor=scheduler, workers=workers, progress=show
+        )
+    size = front.path.stat().st_size
+    if as_json:
+        print(json.dumps({"format": 1, "status": "exact", "scope": front.scope, "n_points": len(front), "bytes": size}))
+    else:
+        print(
+            printable(
+                f"Wrote the exact front (scope {front.scope}) to {out}: {plural(len(front), 'point')}, {size:,} bytes."
+            )
+        )
+        print("Read it with rushfront.StoredFront.")

@@ -1,0 +1,109 @@
+"""Errors, warnings, progress and Ctrl-C. All of them use standard error."""
+
+import functools
+import io
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from core.control import COMPILING, Progress
+from core.errors import InputError
+from core.text import printable
+
+#: Work that ends sooner shows no progress. In a log, later lines come this far apart.
+QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command one-line errors and warnings, and a prompt Ctrl-C."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        previous = signal.signal(signal.SIGINT, _interrupt)
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+                command(**options)
+        except InputError as error:
+            say(f"error: {error}")
+            raise typer.Exit(2) from None
+        except KeyboardInterrupt:
+            _quit()
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+    return run
+
+
+def _interrupt(*_: object) -> None:
+    # The compiler can swallow the exception, so the timer makes sure.
+    threading.Timer(0.5, _quit).start()
+    raise KeyboardInterrupt
+
+
+def _quit() -> None:
+    """Leave without waiting for worker threads."""
+    os.write(2, b"\x1b[?25h" * os.isatty(2) + b"\nstopped\n")
+    os._exit(130)
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """Show long work as a bar on a terminal, and as occasional lines in a log."""
+    display = _Display()
+    try:
+        yield display.update
+    finally:
+        display.close()
+
+
+class _Display:
+    def __init__(self) -> None:
+        self._due = time.monotonic() + QUIET_SECONDS
+        self._stage = ""
+        self._bar: Any = None
+
+    def update(self, stage: str, done: int, total: int) -> None:
+        starts_compiling = stage == COMPILING and self._stage != COMPILING
+        if time.monotonic() < self._due and not (starts_compiling or (self._bar and stage != self._stage)):
+            return
+        if sys.stderr.isatty():
+            self._draw(stage, done, total)
+        elif starts_compiling or stage != COMPILING:
+            say(f"{stage}: {done:,} of {total:,}" if total else f"{stage}...")
+        self._stage, self._due = stage, time.monotonic() + (0.1 if self._bar else LOG_SECONDS)
+
+    def _draw(self, stage: str, done: int, total: int) -> None:
+        if self._bar is None:
+            from rich import console
+            from rich import progress as bars
+
+            text = bars.TextColumn("{task.description}", markup=False)
+            columns = bars.SpinnerColumn(), text, bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn()
+            self._bar = bars.Progress(
+                *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            self._bar.start()
+        if stage != self._stage:
+            for task in self._bar.task_ids:
+                self._bar.remove_task(task)
+            self._bar.add_task(printable(stage), total=total or None)
+        self._bar.update(self._bar.task_ids[0], completed=done)
+
+    def close(self) -> None:
+        if self._bar:
+            self._bar.stop()

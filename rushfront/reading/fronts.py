@@ -1,0 +1,116 @@
+"""Read a front from another tool: a table with named columns, or moocore's text format."""
+
+import json
+import math
+import re
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from core.errors import InputError
+from core.files import PathLike
+from core.instance import Instance
+from rushfront.reading.files import read_table
+from rushfront.reading.numbers import NumberReader, looks_numeric
+from rushfront.reading.table import HEADER_ROWS, Row, Table, Wanted, as_text, fold, quote
+from rushfront.reading.vocabulary import is_total
+from validation.audit import Submission, reevaluate
+
+MAX_POINTS = 3_000_000
+_HEADERS = {"cost": "cost", "f1": "cost", "disruption": "harm", "f2": "harm"}
+_HEADERS |= {"sequence": "order", "order": "order", "schedule": "order", "run": "run", "seed": "run", "set": "run"}
+
+
+def read_front(path: PathLike, instance: Instance, measure: str) -> list[Submission]:
+    """Return the file's runs. A `sequence` column of job names is re-evaluated."""
+    table = read_table(path, Wanted(lambda text: fold(text) in _HEADERS, MAX_POINTS))
+    for k, row in enumerate(table.rows[:HEADER_ROWS]):
+        roles = [_HEADERS.get(fold(as_text(cell))) for cell in row.cells]
+        if {"cost", "harm"} <= set(roles):
+            if roles.count("cost") + roles.count("harm") > 2:
+                raise table.error(row, "more than one column could be the cost or the disruption")
+            columns = {role: roles.index(role) for role in roles if role}
+            runs = _named_runs(table, row, table.rows[k + 1 :], columns)
+            break
+    else:
+        columns, runs = {"cost": 0, "harm": 1}, _bare_runs(table)
+    if not runs:
+        raise InputError(f"{table.source}: there are no points")
+    return [_submission(table, rows, columns, instance, measure) for rows in runs]
+
+
+def _named_runs(table: Table, header: Row, body: list[Row], columns: dict[str, int]) -> list[list[Row]]:
+    runs: dict[str, list[Row]] = {}
+    for row in body:
+        if table.delimiter == "," and len(row.cells) > len(header.cells):
+            raise table.error(row, "there are more cells than headers")
+        if row.cells != header.cells and not is_total(as_text(row.cells[0])):
+            runs.setdefault(as_text(row.cell(columns.get("run"))), []).append(row)
+    return list(runs.values())
+
+
+def _bare_runs(table: Table) -> list[list[Row]]:
+    """In moocore's format, blank lines and comments stand between the runs."""
+    rows: list[Row] = []
+    for number, cells in table.rows:
+        if not as_text(cells[0]).startswith("#"):
+            row = Row(number, as_text(cells[0]).split() if len(cells) == 1 else cells)
+            if len(row.cells) != 2 or not (rows or all(map(looks_numeric, row.cells))):
+                raise table.error(row, "expected the header cost, disruption, or two numbers on each line")
+            rows.append(row)
+    return [[row for _, row in run] for _, run in groupby(enumerate(rows), lambda pair: pair[1].number - pair[0])]
+
+
+def _submission(table: Table, rows: list[Row], columns: dict[str, int], instance: Instance, measure: str) -> Submission:
+    points, slack = np.empty((len(rows), 2)), np.empty((len(rows), 2))
+    for k, (role, name) in enumerate((("cost", "cost"), ("harm", "disruption"))):
+        cells = [row.cell(columns[role]) for row in rows]
+        points[:, k], slack[:, k] = _numbers(table, rows, cells, name), [_half_digit(cell) for cell in cells]
+    # A round figure such as 73 says little about its precision, so it must not excuse a large miss.
+    slack = np.minimum(slack, 1e-4 * np.abs(points[:, :1]))
+    if "order" not in columns:
+        return Submission(points, slack)
+    checked = []
+    for k, row in enumerate(rows):
+        try:
+            order = _names(row.cell(columns["order"]))
+            checked.append(reevaluate(instance, measure, [order], points[k : k + 1], slack[k]))
+        except InputError as error:
+            raise table.error(row, f"in the sequence, {error}") from None
+    return Submission(np.concatenate([one.points for one in checked]), 0.0, sum(one.misreported for one in checked))
+
+
+def _numbers(table: Table, rows: list[Row], cells: list[Any], name: str) -> Any:
+    try:  # The quick way, for the millions of points that a program can write.
+        if table.delimiter == "," and np.isfinite(values := np.array(cells, float)).all():
+            return values
+    except ValueError:
+        pass
+    reader, numbers = NumberReader(cells, table.delimiter, None), []
+    for row, cell in zip(rows, cells, strict=True):
+        try:
+            numbers.append(reader.number(cell))
+        except InputError as error:
+            raise table.error(row, f"the {name} {str(error).partition('. Give')[0]}") from None
+    return numbers
+
+
+def _half_digit(cell: Any) -> float:
+    """Return half a unit in the last digit that the cell shows."""
+    mantissa, _, exponent = as_text(cell).lower().partition("e")
+    decimals = len(mantissa) - 1 - point if (point := max(mantissa.rfind("."), mantissa.rfind(","))) >= 0 else 0
+    return 0.5 * math.pow(10, min(float(exponent or 0) - decimals, 300))
+
+
+def _names(cell: Any) -> list[str]:
+    """Read a JSON list of names, or names with spaces, commas, semicolons or bars between them."""
+    if isinstance(cell, str) and cell.startswith('["'):
+        try:
+            cell = json.loads(cell)
+        except ValueError:
+            raise InputError(f"{quote(cell)} is not a JSON list") from None
+    if isinstance(cell, list):
+        return [as_text(name) for name in cell]
+    text = as_text(cell)
+    return [name.strip() for name in re.split("[,;|]", text)] if re.search("[,;|]", text) else text.split()

@@ -1,0 +1,103 @@
+"""Rows of cells from a file of any format, and the limits on them."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Any, NamedTuple
+
+from core.errors import InputError, LimitError
+
+MAX_BYTES = 64 << 20
+MAX_CELLS = 20_000_000
+#: The header must be among the first this many rows that are not blank.
+HEADER_ROWS = 100
+
+_BLANKS = "".join(chr(c) for c in range(0x3001) if chr(c).isspace()) + "\u200b\u200e\u200f\u2060\ufeff"
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+class Row(NamedTuple):
+    number: int
+    #: Text is trimmed, and an empty cell is "". A workbook also gives numbers, times and dates.
+    cells: list[Any]
+
+    def cell(self, column: int | None) -> Any:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass
+class Table:
+    """The rows that are not blank. `source` names the file, and the sheet, in messages."""
+
+    source: str
+    rows: list[Row]
+    #: The separator, for delimited text.
+    delimiter: str | None = None
+    #: The encoding, if it had to be worked out.
+    encoding: str | None = None
+    #: What to call a row, and values that the file holds beside its table.
+    row_word: str = "row"
+    settings: dict[str, Any] | None = None
+
+    def error(self, row: Row, cause: str) -> InputError:
+        return InputError(f"{self.source}, {self.row_word} {row.number}: {cause}")
+
+
+def make_row(number: int, values: list[Any]) -> Row | None:
+    """Return a trimmed row, or None for a blank one."""
+    cells = [value.strip(_BLANKS) if isinstance(value, str) else "" if value is None else value for value in values]
+    while cells and cells[-1] == "":
+        cells.pop()
+    return Row(number, cells) if cells else None
+
+
+class Wanted(NamedTuple):
+    """The table that a caller is looking for: how to know its headers, and how long it may be."""
+
+    is_header: Callable[[str], bool]
+    most_rows: int
+
+    def score(self, rows: list[Row]) -> int:
+        """Return the most known headers in any one of the first rows."""
+        counts = (sum(self.is_header(as_text(cell)) for cell in row.cells[:500]) for row in rows[:HEADER_ROWS])
+        return max(counts, default=0)
+
+    def check_size(self, source: str, rows: int, cells: int = 0) -> None:
+        if rows > self.most_rows + HEADER_ROWS:
+            raise LimitError(f"{source}: it has {rows:,} rows, and the limit is {self.most_rows:,}")
+        if cells > MAX_CELLS:
+            raise LimitError(f"{source}: its table spans {cells:,} cells, and the limit is {MAX_CELLS:,}")
+
+
+def as_text(cell: Any) -> str:
+    """Return a cell as a person sees it: the number 7 is "7", and not "7.0"."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
+
+
+def quote(cell: Any) -> str:
+    """Show a cell in a message."""
+    text = as_text(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def fold(text: str) -> str:
+    """Reduce text to lower-case words, without accents or punctuation."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
+    plain = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def guard_formula(text: str) -> str:
+    """Put an apostrophe before CSV text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguard_formula(text: str) -> str:
+    """Undo `guard_formula`, and the form ="007" that exports use to keep leading zeros."""
+    if text.startswith("'") and _FORMULA.match(text):
+        return text[1:]
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text

@@ -1,0 +1,112 @@
+"""`solve`: check the request and hand it to the right solver."""
+
+from dataclasses import replace
+
+from core.control import Control, OutOfTime, Progress
+from core.errors import InputError, LimitError, check_choice, check_count, check_number
+from core.instance import Instance
+from core.lattice import Lattice
+from core.result import Result
+from core.schedule import MEASURES
+from exact.all_orders import solve_all_orders, with_cheapest
+from exact.cpsat import CpSatModel
+from exact.enumeration import solve_by_enumeration
+from exact.limits import TooMuchWork
+from exact.solver import DEFAULT_GAP, solve_lattice
+from heuristics import parameters as heuristic
+from heuristics.parameters import Parameters
+
+METHODS = ("auto", "exact", "enumerate", "cpsat", *heuristic.METHODS)
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    disruption: str = "total-delay",
+    budget: float | None = None,
+    gap: float | None = None,
+    reorder: bool = False,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    parameters: Parameters | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Find the Pareto front of cost against disruption, with a schedule for every point.
+
+    Args:
+        method: "auto" is exact within a work limit, and else approximate with a proved gap.
+            "exact" gives the whole front or refuses. The others are "enumerate", "cpsat",
+            "nsga2", "amosa", "hmha" and "hmha-osf".
+        disruption: "total-delay", "max-delay", "total-shift" or "max-shift".
+        budget: choose the cheapest schedule with at most this disruption, and not the knee.
+            "auto" then solves exactly only the part of a large front that it needs.
+        gap: the largest gap for an approximate front; 0.001 by default.
+        reorder: let planned jobs change order too. This only matters if the plan is not SPT.
+        seed: for the methods that use chance; 0 by default.
+        time_limit: seconds after which to return what is known, with an honest status.
+        workers: threads; by default one for each core. The answer does not depend on it.
+        parameters: the settings of the paper's heuristics.
+        progress: called with a stage's name, the steps done and the steps in all (0 if unknown).
+
+    Raises:
+        InputError: a ValueError, for a request that is invalid or, as LimitError, too large.
+    """
+    check_instance(instance)
+    check_choice("method", method, METHODS)
+    check_choice("disruption", disruption, MEASURES)
+    budget = None if budget is None else check_number("budget", budget)
+    gap = DEFAULT_GAP if gap is None else check_number("gap", gap, most=1)
+    seed = 0 if seed is None else check_count("seed", seed)
+    control = Control(time_limit, workers, progress)
+    check_parameters(parameters, method in heuristic.METHODS)
+    reorder = reorder and not instance.plan_is_spt
+    if reorder and method in ("enumerate", "cpsat", "hmha-osf"):
+        raise InputError(f"{method} keeps the plan's order, so it cannot reorder; use method auto")
+
+    if method in heuristic.METHODS:
+        from heuristics.algorithms import run_heuristic
+
+        return replace(run_heuristic(instance, method, parameters, seed, disruption, control), budget=budget)
+    if method == "cpsat":
+        model = CpSatModel(instance, disruption, cut=True)
+        return model.solve(budget=budget, time_limit=time_limit, seed=seed, progress=progress)
+    lattice = Lattice(instance, disruption)
+    if method == "enumerate":
+        return solve_by_enumeration(lattice, control, budget)
+    if reorder:
+        return replace(_reorder(lattice, method, gap, seed, control), method=method, budget=budget)
+    return solve_lattice(lattice, control, method, gap, budget)
+
+
+def check_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not {type(instance).__name__}; read_jobs makes one from a file")
+
+
+def check_parameters(parameters: object, used: bool) -> None:
+    if parameters is not None and not isinstance(parameters, Parameters):
+        raise InputError(f"parameters must be a rushfront.Parameters, not {type(parameters).__name__}")
+    if parameters is not None and not used:
+        raise InputError(f"heuristic settings only apply to the methods {', '.join(heuristic.METHODS)}")
+
+
+def _reorder(lattice: Lattice, method: str, gap: float, seed: int, control: Control) -> Result:
+    keep_order = solve_lattice(lattice, control, "auto", gap or DEFAULT_GAP)
+    try:
+        return solve_all_orders(keep_order, control)
+    except TooMuchWork as reason:
+        if method == "exact" and not control.timed:
+            raise LimitError(
+                f"the exact front over all orders is too large: {reason}. Use method auto for a heuristic one, "
+                "or drop reorder for the exact front that keeps the plan's order"
+            ) from None
+    except OutOfTime:
+        pass
+    front = with_cheapest(keep_order)
+    if not control.expired():
+        from heuristics.local_search import improve_front
+
+        front = improve_front(front, seed, control)
+    return Result(front, method, "heuristic", "all", None)
