@@ -103,7 +103,11 @@ def tolerances(instance: Instance, measure: str) -> tuple[float, float]:
 
 
 def _check_order(instance: Instance, order: ArrayLike) -> Ints:
-    jobs, size = np.asarray(order), len(instance.names)
+    try:
+        jobs = np.asarray(order)
+    except ValueError:  # Ragged lists.
+        jobs = np.empty(0)
+    size = len(instance.names)
     if jobs.dtype.kind not in "iu" or jobs.shape != (size,) or not np.array_equal(np.sort(jobs), np.arange(size)):
         raise InputError(f"an order must list each job index from 0 to {size - 1} once")
     if not np.array_equal(jobs[: instance.frozen], np.arange(instance.frozen)):

@@ -104,7 +104,7 @@ def choices(result: "Result") -> tuple[list[str], list[list[str]]]:
                 number(schedule.delay.max(), delay_digits),
             ]
         )
-    return ["", front.measure.replace("-", " "), "cost", "saved vs. appending", "broken promises", "worst delay"], rows
+    return ["", front.measure.replace("-", " "), "cost", "saved vs. append", "broken promises", "worst delay"], rows
 
 
 def _round_up(value: float, decimals: int) -> float:

@@ -41,6 +41,8 @@ class Hull:
         self.lattice = lattice
         self._known: dict[float, Vertex] = {}
         self.undisturbed, self.cheapest = self.vertex(math.inf), self.vertex(0.0)
+        #: The front's range in cost and in disruption.
+        self.ranges = self.undisturbed.cost - self.cheapest.cost, self.cheapest.harm
 
     def slots(self, slope: float) -> Ints:
         """Return a path that minimises `cost + slope * disruption`."""

@@ -191,7 +191,7 @@ def _merge(
     out, least, (slope, ceiling) = a_end, np.inf, line
     while a < a_end and b < b_end:
         from_b = np.uint64(flat[b + one] + step[1] < flat[a + one])
-        at = a + (b - a) * from_b
+        at = a - (a - b) * from_b
         cost, harm = flat[at] + step[0] * from_b, flat[at + one] + step[1] * from_b
         a, b = a + two * (one - from_b), b + two * from_b
         flat[out], flat[out + one] = cost, harm
@@ -239,11 +239,11 @@ def sweep(
 ) -> tuple[int, Trace]:
     """Run one pass. The last list of the trace then holds the window's labels.
 
-    `window` is the least and the most disruption, the reach, and the cost that may be given away
-    to keep lists short (0 for none).
+    `window` is the least and the most disruption, the reach, and a grain of cost. Lists keep one
+    label for each grain, which can lose a grain for each job swept. A grain of 0 loses nothing.
     """
-    least_harm, most_harm, reach, give = window
-    reach += give + 4 * (prices.cost_tolerance + bounds.slope * prices.harm_tolerance)
+    least_harm, most_harm, reach, grain = window
+    reach += 4 * (prices.cost_tolerance + bounds.slope * prices.harm_tolerance)
     trace = _plan_pass(prices, bounds, reach)
     edges = trace.edges
     # Labels are dropped if the jobs still to come cannot bring them into the window.
@@ -276,12 +276,12 @@ def sweep(
             line = bounds.slope, reach - (bounds.rest[job + 1, slot] - bounds.rest[job + 1, best])
             end = _merge(arena, (kept, out, start, end), step, line, prices.cost_tolerance)
             end = _drop_ties(arena, out, end, prices.harm_tolerance)
-            edges[target + 1] = _thin(arena, out, end, give / len(trace.jobs)) if give > 0 else end
+            edges[target + 1] = _thin(arena, out, end, grain) if grain > 0 else end
     return PROVED, trace
 
 
 @kernel
-def _highest_corner(bounds: Bounds, labels: Floats, left: tuple[float, float], most_harm: float) -> float:
+def highest_corner(bounds: Bounds, labels: Floats, left: tuple[float, float], most_harm: float) -> float:
     """Return the largest excess that a Pareto point missing from a pass could have.
 
     Such a point lies under a corner of the staircase that starts at the window's `left` end.
@@ -313,7 +313,7 @@ def prove(
             return status, work, margin, np.empty((0, 2))
         work += trace.edges[-1]
         labels = arena[trace.edges[-2] : trace.edges[-1]]
-        needed = _highest_corner(bounds, labels, left, most_harm) - base
+        needed = highest_corner(bounds, labels, left, most_harm) - base
         if needed <= margin + prices.cost_tolerance:
             points = np.empty((len(labels), 2))
             for label in range(len(labels)):

@@ -13,9 +13,10 @@ from core.front import Front, pareto_front, union
 from core.lattice import Lattice
 from core.result import Result
 from core.schedule import takes_largest
-from exact.certified import LEAST_GAP, certified_front, paths_front, walk_to
+from exact.certified import LEAST_GAP, certified_front, paths_front
 from exact.hull import GRID_LIMIT, Hull, chord
 from exact.limits import AUTO, BUDGET, EXACT, PLAIN_CELLS, PLAIN_LABELS, Limits, TooMuchWork, check_size
+from exact.stretches import walk_to
 from exact.sweep import plain_front
 
 DEFAULT_GAP = 0.001
@@ -95,7 +96,7 @@ def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) 
     slope = chord(left, right)
     lowest = hull.vertex(slope)
     bound = max(lowest.cost - slope * (budget - lowest.harm), right.cost)
-    result = replace(result, front=union(result.front, paths_front(hull, [walk_to(hull, left, right, budget)])))
+    result = replace(result, front=union(result.front, paths_front(lattice, [walk_to(hull, left, right, budget)])))
     if result.chosen.cost <= bound + lattice.cost_tolerance or budget + lattice.harm_tolerance < _least_harm(lattice):
         return replace(result, _bound=result.chosen.cost)
     if lattice.cells <= GRID_LIMIT and not control.expired():
@@ -104,7 +105,7 @@ def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) 
 
             load_kernels(control)
             slots = control.run(lambda stop: Windows(lattice, AUTO.arena, stop).cheapest_within(left, right, budget))
-            result = replace(result, front=union(result.front, paths_front(hull, [slots])))
+            result = replace(result, front=union(result.front, paths_front(lattice, [slots])))
             return replace(result, _bound=result.chosen.cost)
         except (TooMuchWork, OutOfTime):
             pass  # The hull's bound stands.

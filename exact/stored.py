@@ -5,7 +5,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -45,17 +45,15 @@ class StoredFront:
         self.path = Path(path)
         try:
             with self.path.open("rb") as file:
-                header = read_header(file, self.path)
+                self._lattice, count = _read_header(file, self.path)
                 self._blocks = list(list_blocks(file))
         except OSError as error:
             raise InputError(f"{path}: cannot read: {error.strerror}") from None
-        if len(self._blocks) != header["blocks"]:
-            raise InputError(f"{path}: the file is cut short, with {len(self._blocks)} of {header['blocks']} blocks")
+        if len(self._blocks) != count:
+            raise InputError(f"{path}: the file is cut short, with {len(self._blocks)} of {count} blocks")
         self._blocks = [block for block in self._blocks if block.points]
         self._ends = np.cumsum([block.points for block in self._blocks])
-        jobs = header["instance"]
-        self.instance = Instance(**{**jobs, "planned": dict(jobs["planned"]), "new": dict(jobs["new"])})
-        self._lattice = Lattice(self.instance, header["disruption"])
+        self.instance = self._lattice.instance
         self.measure, self.scope = self._lattice.measure, self._lattice.scope
 
     def __len__(self) -> int:
@@ -108,17 +106,19 @@ def header_bytes(lattice: Lattice, blocks: int, cut: str) -> bytes:
     return MAGIC + json.dumps(header).encode() + b"\n"
 
 
-def read_header(file: BinaryIO, path: Path) -> dict[str, Any]:
+def _read_header(file: BinaryIO, path: Path) -> tuple[Lattice, int]:
+    """Return the stored problem, and how many blocks must follow."""
     if file.read(len(MAGIC)) != MAGIC:
         raise InputError(f"{path}: this is not a streamed front")
     try:
         header = json.loads(file.readline())
-        version, _ = header["format"], (header["blocks"], header["disruption"], header["instance"]["planned"])
+        if header["format"] == FORMAT:
+            jobs = header["instance"]
+            instance = Instance(**{**jobs, "planned": dict(jobs["planned"]), "new": dict(jobs["new"])})
+            return Lattice(instance, header["disruption"]), int(header["blocks"])
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: the header is damaged") from None
-    if version != FORMAT:
-        raise InputError(f"{path}: format {version} needs a later version of rushfront")
-    return header
+    raise InputError(f"{path}: format {header['format']} needs a later version of rushfront")
 
 
 def block_bytes(points: Floats) -> bytes:

@@ -53,8 +53,8 @@ def stream_front(
 
 
 def _write(hull: Hull, path: Path, executor: Executor | str | None, control: Control) -> None:
-    from exact.whole import Worker, batches, stitch
-    from exact.windows import load_kernels
+    from exact.whole import batches, stitch
+    from exact.windows import PerThread, load_kernels
 
     lattice, ends, part = hull.lattice, hull.window_ends(), Path(f"{path}.part")
     todo = batches(ends)
@@ -64,7 +64,7 @@ def _write(hull: Hull, path: Path, executor: Executor | str | None, control: Con
     with open_executor(executor, control) as (pool, ahead), part.open("a+b") as file, control.threads() as (_, stop):
         _lock(file, part)
         done, last_cost = _resume(file, header, part)
-        solved = control.map(pool, Worker(lattice, STREAM.arena, stop), todo[done:], ahead)
+        solved = control.map(pool, PerThread(lattice, STREAM.arena, stop).solve, todo[done:], ahead)
         for number, piece in enumerate(stitch(solved, lattice, last_cost), done + 1):
             file.write(block_bytes(piece.points))
             file.flush()

@@ -1,7 +1,6 @@
 """The whole front, from its windows. Importing this module imports numba."""
 
 import math
-import threading
 from collections.abc import Iterable, Iterator
 from functools import partial
 
@@ -13,7 +12,7 @@ from core.front import Front
 from core.lattice import Lattice
 from exact.hull import Hull
 from exact.limits import Limits, TooMuchWork
-from exact.windows import Piece, Windows, load_kernels, order_at, past_seam
+from exact.windows import PerThread, Piece, Windows, load_kernels, order_at, past_seam
 
 #: Windows to a batch. It is fixed, so that the answer does not depend on the number of workers.
 BATCH = 12
@@ -32,7 +31,7 @@ def whole_front(hull: Hull, limits: Limits, control: Control) -> Front:
         control.run(partial(_probe, lattice, ends, limits))
     work, size, kept, todo = 0, 0, [], batches(ends)
     with control.threads() as (pool, stop):
-        solved = control.map(pool, Worker(lattice, limits.arena, stop), todo, 4 * control.workers)
+        solved = control.map(pool, PerThread(lattice, limits.arena, stop).solve, todo, 4 * control.workers)
         for piece in stitch(solved, lattice):
             work, size = work + piece.work, size + len(piece.points)
             _check(work, size, limits, "")
@@ -52,22 +51,6 @@ def stitch(pieces: Iterable[Piece], lattice: Lattice, cost_before: float = math.
     for piece in pieces:
         points, cost_before = past_seam(piece.points, cost_before, lattice)
         yield Piece(points, piece.work)
-
-
-class Worker:
-    """Solves batches, with one arena for each thread. It can be sent to another process."""
-
-    def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
-        self._arguments = lattice, arena_limit, stop
-        self._local = threading.local()
-
-    def __reduce__(self) -> tuple[type, tuple[Lattice, int]]:
-        return Worker, self._arguments[:2]
-
-    def __call__(self, batch: Batch) -> Piece:
-        if not hasattr(self._local, "windows"):
-            self._local.windows = Windows(*self._arguments)
-        return self._local.windows.solve(*batch)
 
 
 def _probe(lattice: Lattice, ends: Floats, limits: Limits, stop: Ints) -> None:

@@ -1,6 +1,7 @@
 """Solve one window of the front at a time. Importing this module imports numba."""
 
 import math
+import threading
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple, TypeVar
@@ -31,7 +32,7 @@ class Windows:
 
     def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
         self.lattice = lattice
-        self._prices = labels.Prices(*(getattr(lattice, name) for name in labels.Prices._fields))
+        self._prices = prices_of(lattice)
         self._limit = arena_limit
         self._arena = np.empty((min(arena_limit, 1 << 17), 2))
         self._stop = np.zeros(1, np.int64) if stop is None else stop
@@ -74,14 +75,31 @@ class Windows:
                 return labels.trace_back(self._prices, bounds, trace, self._arena, label)
             slack *= 16  # Among points closer than the tolerance, another may have survived this time.
 
-    def thinned(self, left: Vertex, right: Vertex, reach: float, give: float) -> tuple[list[Ints], int]:
-        """Return paths that come within `give` in cost of each point on an edge with excess up to `reach`."""
-        bounds = labels.find_bounds(self._prices, chord(left, right))
-        trace = self._sweep(bounds, (left.harm, right.harm, reach, give / 2))
-        start, end = trace.edges[-2:]
-        firsts = np.unique(np.floor(self._arena[start:end, 0] / (give / 2)), return_index=True)[1]
-        paths = [labels.trace_back(self._prices, bounds, trace, self._arena, start + k) for k in firsts]
-        return paths, int(end) + self.lattice.cells // 4
+    def thinned(self, left: Vertex, right: Vertex, give: tuple[float, float]) -> tuple[list[Ints], int]:
+        """Return paths that come within `give`, in cost and disruption, of each point on a hull edge.
+
+        Points beyond the reach are covered once no corner lies further above it than `give`
+        allows. The first pass thins hard and proves no reach, which is enough where the front hugs
+        the hull. Later ones thin so finely that they lose at most the cost given. Also returns the work.
+        """
+        bounds, band = labels.find_bounds(self._prices, chord(left, right)), give[0] / 2
+        allowance, reach, work = give[0] + bounds.slope * give[1], 0.0, 0
+        window = left.harm, right.harm, allowance, band / 2
+        while True:
+            trace = self._sweep(bounds, window)
+            start, end = trace.edges[-2:]
+            work += int(end) + self.lattice.cells // 4
+            kept = start + np.sort(np.unique(np.floor(self._arena[start:end, 0] / band), return_index=True)[1])
+            needed = labels.highest_corner(bounds, self._arena[kept], left[:2], right.harm) - allowance
+            if needed <= reach:
+                return [labels.trace_back(self._prices, bounds, trace, self._arena, label) for label in kept], work
+            reach = min(needed + band, 3 * (reach + allowance))
+            swept = self._swept(bounds, reach + band)
+            window = left.harm, right.harm, reach + band, band / max(swept, 1)
+
+    def _swept(self, bounds: labels.Bounds, reach: float) -> int:
+        """Return how many jobs a pass with this reach would move, from a pass that keeps no label."""
+        return len(self._sweep(bounds, (math.inf, math.inf, reach, 0.0)).jobs)
 
     def _prove(self, window: tuple[float, float, float, float], margin: float) -> tuple[int, float, Floats]:
         return self._fit(lambda: labels.prove(self._prices, window, margin, self._arena, self._stop))[1:]
@@ -97,6 +115,29 @@ class Windows:
         if answer[0] == labels.STOPPED:
             raise OutOfTime
         return answer
+
+
+class PerThread:
+    """A window solver for any executor: each thread gets an arena, and it can be sent to another process."""
+
+    def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
+        self._arguments = lattice, arena_limit, stop
+        self._local = threading.local()
+
+    def __reduce__(self) -> tuple[type, tuple[Lattice, int]]:
+        return PerThread, self._arguments[:2]
+
+    def windows(self) -> Windows:
+        if not hasattr(self._local, "windows"):
+            self._local.windows = Windows(*self._arguments)
+        return self._local.windows
+
+    def solve(self, batch: tuple[Floats, bool]) -> Piece:
+        return self.windows().solve(*batch)
+
+
+def prices_of(lattice: Lattice) -> labels.Prices:
+    return labels.Prices(*(getattr(lattice, name) for name in labels.Prices._fields))
 
 
 def load_kernels(control: Control) -> None:

@@ -102,7 +102,7 @@ def _join(largest: bool, one: float, other: float) -> float:
 
 
 @kernel
-def _time(machine: Machine, order: Genes, table: Floats) -> float:
+def time_order(machine: Machine, order: Genes, table: Floats) -> float:
     """Return the cost, and fill in each place's start, and the disruption before it and from it on."""
     time, cost, size = machine.start, 0.0, len(order)
     table[0, 0], table[0, 1], table[size, 2] = time, 0.0, 0.0
@@ -119,7 +119,7 @@ def _time(machine: Machine, order: Genes, table: Floats) -> float:
 
 @kernel
 def price_moves(machine: Machine, order: Genes, table: Floats, cost: float, source: int, moves: Floats) -> None:
-    """Write the cost and disruption of moving the job at `source` to each place. `_time` fills `table`."""
+    """Write the cost and disruption of moving the job at `source` to each place. `time_order` fills `table`."""
     job, largest = order[source], machine.takes_largest
     stretch, added = 1 + machine.b * machine.durations[job], machine.a * machine.durations[job]
     shrink = 1 / stretch
@@ -157,7 +157,7 @@ def _descend(machine: Machine, bands: _Bands, typical_slope: float, rng: Generat
         for _ in range(below(rng, 4)):
             one, other = below(rng, size), below(rng, size)
             order[one], order[other] = order[other], order[one]
-        cost, source, idle = _time(machine, order, table), below(rng, size), 0
+        cost, source, idle = time_order(machine, order, table), below(rng, size), 0
         while idle < size and work < 2 * STRIDE:
             price_moves(machine, order, table, cost, source, moves)
             target, least = source, cost + slope * table[0, 2] - bands.slack * (1 + slope)
@@ -168,7 +168,7 @@ def _descend(machine: Machine, bands: _Bands, typical_slope: float, rng: Generat
             idle, work = idle + 1, work + size
             if target != source:
                 _shift(order, source, target)
-                cost, idle, work = _time(machine, order, table), 0, work + size
+                cost, idle, work = time_order(machine, order, table), 0, work + size
             source = (source + 1) % size
         _offer(bands, order, source, source, cost, table[0, 2])
 
@@ -184,7 +184,7 @@ def _explore(machine: Machine, bands: _Bands, rng: Generator) -> None:
             continue
         bands.unexplored[row] = False
         copy_genes(bands.orders[row], order)
-        cost, first = _time(machine, order, table), below(rng, size)
+        cost, first = time_order(machine, order, table), below(rng, size)
         for offset in range(size):
             source = (first + offset) % size
             price_moves(machine, order, table, cost, source, moves)

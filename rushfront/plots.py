@@ -90,7 +90,7 @@ def plot_schedule(schedule: Schedule, ax: "Axes | None" = None, *, clock: Clock 
     if clock:
         ax.xaxis_date()
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
-    ax.set(yticks=[0, 1], yticklabels=["New schedule", "Plan"], ylim=(-0.5, 1.5), xlabel="" if clock else "Time")
+    ax.set(yticks=[0, 1], yticklabels=["Revised", "Plan"], ylim=(-0.5, 1.5), xlabel="" if clock else "Time")
     ax.margins(x=0.01)
     ax.legend(ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
     return ax

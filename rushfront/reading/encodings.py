@@ -2,9 +2,10 @@
 
 import codecs
 import re
+import warnings
 from contextlib import suppress
 
-from core.errors import InputError
+from core.errors import InputError, RushfrontWarning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -59,6 +60,9 @@ def _legacy(data: bytes, source: str) -> tuple[str, str]:
                 readings[name] = text
     if len(readings) == 1:
         name, text = readings.popitem()
+        if name == "GB18030" and not re.search("[^\0-\x7f가-힣]", data[:_SAMPLE].decode("euc_kr", "replace")):
+            message = "read as Chinese (GB18030), but the same bytes are also Korean; for that give --encoding cp949"
+            warnings.warn(f"{source}: {message}", RushfrontWarning, stacklevel=2)
         return text, name
     from charset_normalizer import from_bytes
 

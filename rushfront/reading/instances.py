@@ -104,11 +104,11 @@ class JobFiles:
             raise type(error)(f"{plan.table.source}: {error}") from None
 
     def _check_new(self) -> None:
-        names = {job.name: job.row.number for job in self._plan.jobs}
+        names = {job.key: job.row.number for job in self._plan.jobs}
         for table in self._tables[1:]:
             for job in table.jobs:
-                if job.name in names:
-                    where = f"{self._plan.table.source}, {self._plan.table.row_word} {names[job.name]}"
+                if job.key in names:
+                    where = f"{self._plan.table.source}, {self._plan.table.row_word} {names[job.key]}"
                     raise table.table.error(job.row, f"duplicate job name {quote(job.name)}, also in {where}")
                 if job.kind == "planned":
                     raise table.table.error(job.row, f"job {quote(job.name)} is marked planned, among the new jobs")

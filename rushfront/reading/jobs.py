@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -27,6 +28,11 @@ class Job(NamedTuple):
     in_seconds: bool
     kind: str | None
     row: Row
+
+    @property
+    def key(self) -> str:
+        """The name in one form, since an accent can be stored in two ways that look the same."""
+        return unicodedata.normalize("NFC", self.name)
 
 
 @dataclass
@@ -175,5 +181,5 @@ def _check(result: JobTable, job: Job, problem: str | None, seen: dict[str, int]
         raise table.error(
             job.row, f"the kind of job {name} must be planned or new, not {quote(job.row.cell(columns.kind))}"
         )
-    if seen.setdefault(job.name, job.row.number) != job.row.number:
-        raise table.error(job.row, f"duplicate job name {name}, also in {table.row_word} {seen[job.name]}")
+    if seen.setdefault(job.key, job.row.number) != job.row.number:
+        raise table.error(job.row, f"duplicate job name {name}, also in {table.row_word} {seen[job.key]}")

@@ -6,6 +6,7 @@ from typing import Any
 
 from core.errors import InputError
 from rushfront.reading.table import Row, Table, Wanted, fold, make_row
+from rushfront.reading.vocabulary import header_rank
 
 FORMAT = 1
 _SETTINGS = ("a", "b", "now", "unit")
@@ -93,5 +94,7 @@ def _grouped(groups: dict[str, Any], source: str) -> list[dict[str, Any]]:
             continue
         if isinstance(jobs, list) and not any(isinstance(job, dict | list) for job in jobs):
             jobs = {f"J{k}": duration for k, duration in enumerate(jobs, len(records) + 1)}
-        records += [{**record, "kind": _GROUPS[fold(key)]} for record in _records(jobs, source)]
+        for record in _records(jobs, source):  # The two groups may name their jobs in different ways.
+            names = [value for title, value in record.items() if header_rank("job", title) is not None]
+            records.append({**({"job": names[0]} if len(names) == 1 else {}), **record, "kind": _GROUPS[fold(key)]})
     return records

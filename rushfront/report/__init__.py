@@ -18,7 +18,7 @@ from core.summary import describe_instance, describe_proof
 from rushfront.clock import SECONDS, Clock
 
 MAX_JOBS = 10_000
-MAX_POINTS = 1000
+MAX_POINTS = 2000
 MAX_BYTES = 7_900_000
 
 
@@ -32,7 +32,7 @@ def write_report(
 ) -> None:
     """Write a page on which a reader picks a point, sees its schedule and downloads it.
 
-    It holds up to 1,000 schedules and stays under 8 MB. `clock` and `unit` are as for `write_schedule`.
+    It holds about 2,000 schedules and stays under 8 MB. `clock` and `unit` are as for `write_schedule`.
     """
     from plotly.offline import get_plotlyjs
 

@@ -129,7 +129,7 @@
         title: { text: data.clock ? "" : `Time${unit && ` (${data.unit})`}` },
         automargin: true,
       },
-      yaxis: { tickvals: [0, 1], ticktext: ["New ", "Plan "], range: [-0.5, 1.5], fixedrange: true, zeroline: false, showgrid: false, automargin: true },
+      yaxis: { tickvals: [0, 1], ticktext: ["Revised ", "Plan "], range: [-0.5, 1.5], fixedrange: true, zeroline: false, showgrid: false, automargin: true },
     };
     Plotly.react("gantt", traces, layout, config);
   }

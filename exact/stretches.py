@@ -1,0 +1,101 @@
+"""Real schedules between two hull vertices, and a bound on how far the true front can lie below them.
+
+Moving one new job after another, from its slot at one vertex to its slot at the other, gives a
+*walk* of schedules. A line parallel to the chord bounds the true front from below. Neither needs the grid.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.front import nondominated
+from exact.hull import Hull, Vertex, chord
+
+
+class Stretch(NamedTuple):
+    left: Vertex
+    right: Vertex
+    points: Floats
+    #: For each point, the new job that is on its way, and the slot that it has reached.
+    moves: Ints
+    #: How far the hull may lie under the chord, as a share of the ranges.
+    depth: float
+    #: The proved gap at each corner between two neighbouring points.
+    gaps: Floats
+
+    @property
+    def gap(self) -> float:
+        return float(self.gaps.max())
+
+
+def loose_corners(hull: Hull, stretch: Stretch, gap: float) -> tuple[Floats, Floats, Ints]:
+    """Return the cost and disruption of each corner that misses `gap`, and the job that moves just before it."""
+    loose = np.flatnonzero(stretch.gaps > gap)
+    cost, harm = stretch.points[loose, 0], stretch.points[loose + 1, 1]
+    targets = np.maximum(harm - gap * hull.ranges[1] - stretch.left.harm, 0)
+    jobs = np.zeros(len(loose), np.int64)
+    moves = _walk(hull, stretch.left, stretch.right, targets)[1]
+    jobs[: len(moves)] = moves[:, 0]
+    return cost, harm, jobs
+
+
+def walk_to(hull: Hull, left: Vertex, right: Vertex, harm: float) -> Ints:
+    """Return the last path on the way from one vertex to another whose disruption is within `harm`."""
+    moves = _walk(hull, left, right, np.array([max(harm - left.harm, 0.0)]))[1]
+    return slots_at(hull, left.slope, right.slope, *moves[0]) if len(moves) else hull.slots(left.slope)
+
+
+def _walk(hull: Hull, left: Vertex, right: Vertex, targets: Floats) -> tuple[Floats, Ints]:
+    """Move one new job after another from `left` to `right`, and look at each added disruption in `targets`."""
+    lattice, start = hull.lattice, hull.slots(left.slope)
+    end = np.minimum(start, hull.slots(right.slope))
+    jobs = np.flatnonzero(end < start)
+    saved_before, harm_before = lattice.saving(jobs, start[jobs]), lattice.harm(jobs, start[jobs])
+    saved = _running(lattice.saving(jobs, end[jobs]) - saved_before)
+    harm = _running(lattice.harm(jobs, end[jobs]) - harm_before)
+
+    targets = targets[targets < harm[-1]]
+    k = np.searchsorted(harm, targets, side="right") - 1
+    job = jobs[k]
+    exposure = (targets - harm[k] + harm_before[k]) / lattice.push[job]
+    slot = np.clip(np.searchsorted(-lattice.exposure, -exposure), end[job], start[job])
+    costs = left.cost - (saved[k] + (lattice.saving(job, slot) - saved_before[k]))
+    harms = left.harm + (harm[k] + (lattice.harm(job, slot) - harm_before[k]))
+    return np.column_stack([costs, harms]), np.column_stack([job, slot])
+
+
+def fill(hull: Hull, left: Vertex, right: Vertex, gap: float) -> Stretch:
+    """Sample the schedules between two vertices, and bound their gap."""
+    cost_range, harm_range = hull.ranges
+    length = (left.cost - right.cost) / cost_range + (right.harm - left.harm) / harm_range
+    targets = np.linspace(0, right.harm - left.harm, math.ceil(length / gap), endpoint=False)
+    sampled, moves = _walk(hull, left, right, targets)
+    inside = (sampled[:, 1] > left.harm) & (sampled[:, 1] < right.harm)
+    points = np.concatenate([[left[:2], right[:2]], sampled[inside]])
+    moves = np.concatenate([[(-1, 0), (len(hull.lattice.new), 0)], moves[inside]])
+    kept = nondominated(points)
+    points, moves = points[kept], moves[kept]
+
+    slope = chord(left, right)
+    lowest, scale = hull.vertex(slope), cost_range + slope * harm_range
+    cost, next_harm = points[:-1, 0], points[1:, 1]
+    corners = cost - lowest.cost + slope * (next_harm - lowest.harm)
+    gaps = np.minimum(
+        corners / scale, np.minimum((cost - right.cost) / cost_range, (next_harm - left.harm) / harm_range)
+    )
+    depth = (left.cost - lowest.cost + slope * (left.harm - lowest.harm)) / scale
+    return Stretch(left, right, points, moves, depth, gaps)
+
+
+def _running(values: Floats) -> Floats:
+    return np.append(0.0, np.cumsum(values, dtype=np.longdouble).astype(float))
+
+
+def slots_at(hull: Hull, left_slope: float, right_slope: float, job: int, slot: int) -> Ints:
+    """Return the path of a move in a walk. The jobs before the first and after the last stand for the two ends."""
+    start, end = hull.slots(left_slope), hull.slots(right_slope)
+    if not 0 <= job < len(start):
+        return start if job < 0 else end
+    return np.concatenate([np.minimum(start, end)[:job], [slot], start[job + 1 :]])
