@@ -1,0 +1,118 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.optimize import minimize
+
+import rushfront
+from rushfront import Parameters, audit, generate, solve
+from tests.helpers import FIVE_JOBS, HEURISTICS, assert_same_points, five_jobs
+from validation.pymoo_problem import ReschedulingProblem
+
+JOBS = FIVE_JOBS, "-b", 0.1
+
+
+def test_the_command_audits_all_four_heuristics(cli):
+    found = json.loads(cli("audit", *JOBS, "--runs", 2, "--iterations", 30, "--json").stdout)
+    assert [(entry["name"], len(entry["runs"])) for entry in found["results"]] == [(name, 2) for name in HEURISTICS]
+    assert found["results"][-1]["hypervolume_ratio"] == pytest.approx(1)
+
+
+def test_the_result_does_not_depend_on_the_workers():
+    one, two = (audit(generate(20, 8), "hmha", runs=4, parameters=Parameters(iterations=5), workers=n) for n in (1, 2))
+    assert one.to_dict() == two.to_dict()
+    assert len({run["hypervolume_ratio"] for run in one.results[0].runs}) == 4
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda schedules: schedules,
+        lambda schedules: [schedule.order for schedule in schedules],
+        lambda schedules: (schedule.sequence for schedule in schedules),
+        lambda schedules: [(schedule.cost, schedule.disruption) for schedule in schedules],
+    ],
+)
+def test_a_users_function_in_each_shape(shape):
+    def policies(instance, seed):
+        return shape([rushfront.append_new(instance), rushfront.sort_all(instance)])
+
+    (entry,) = audit(five_jobs(), policies, runs=2).results
+    assert (entry.name, entry.means["optimal_share"], entry.impossible) == ("policies", 1, 0)
+    assert entry.hypervolume_ratio == pytest.approx(0.21 / 0.87036904604)
+
+
+def test_a_planted_wrong_solver_is_caught():
+    def forgets_b(instance, seed):
+        return solve(rushfront.Instance(instance.planned, instance.new))
+
+    found = audit(five_jobs(), {"wrong b": forgets_b, "too good": lambda *_: [[70.0, 1.0], [200.0, 5.0]]}, runs=1)
+    assert not found.passed
+    assert [(entry.misreported > 0, entry.impossible) for entry in found.results] == [(True, 0), (False, 1)]
+    with pytest.raises(rushfront.InputError, match="seed 0: an order must"):
+        audit(five_jobs(), lambda *_: [[0, 0, 1, 2, 3]])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
+def test_our_own_front_files_score_perfectly(cli, suffix):
+    cli("solve", *JOBS, "--front", f"front.{suffix}")
+    (entry,) = json.loads(cli("audit", *JOBS, "--against", f"front.{suffix}", "--json").stdout)["results"]
+    assert (entry["hypervolume_ratio"], entry["optimal_share"]) == (pytest.approx(1), 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "runs", "status", "words"),
+    [
+        ("# two runs\n104.488 0\n73.07  29.39\n\n1.04488e2\t0\n", 2, 0, "100.0%"),
+        ("104.488\t0\n# next\n73.068\t29.388\n", 2, 0, "100.0%"),
+        ("Disruption;Cost\n0;104,49\n", 1, 0, "100.0%"),
+        ("run,cost,disruption\n1,104.488,0\n2,104.488,0\n", 2, 0, "100.0%"),
+        ("cost,disruption\n73,29\n", 1, 1, "1 impossible point"),
+        ("cost,disruption\n200,-1\n", 1, 1, "1 impossible point"),
+        ("cost,disruption,sequence\n104.488,0,J1 J2 J3 J4 J5\n", 1, 0, "100.0%"),
+        ("cost,disruption,sequence\n110,0,J1 J2 J3 J4 J5\n", 1, 1, "not what the schedule gives"),
+        ("cost,disruption,sequence\n110,0,J1 J9\n", 0, 2, "row 2: in the sequence, no job is named 'J9'"),
+        ("cost,disruption\n100,1\n100,x\n", 0, 2, "row 3: the disruption is not a number"),
+        ("1 2 3\n", 0, 2, "row 1: expected the header"),
+        ("cost,disruption\n", 0, 2, "no points"),
+    ],
+)
+def test_fronts_from_other_tools(cli, text, runs, status, words):
+    Path("other").write_text(text)
+    output = " ".join(cli("audit", *JOBS, "--against", "other", status=status).output.split())
+    assert words in output
+    assert not runs or f"other {runs} " in output
+
+
+def test_the_audit_names_the_limits_of_its_reference():
+    unsorted = generate(50, 20, sort_plan=False)
+    found = audit(unsorted, against=[rushfront.sort_all(unsorted)])
+    assert found.passed
+    assert "only keeps the plan's order" in found.notes[0]
+    large = generate(600, 200)
+    found = audit(large, against=solve(large, gap=1e-4).front.points)
+    assert found.passed
+    assert "approximate" in found.notes[0]
+    assert "optimal_share" not in found.results[0].means
+    assert audit(generate(8, 3, sort_plan=False), "nsga2", runs=1).reference.scope == "all"
+
+
+@pytest.mark.parametrize("encoding", ["permutation", "osf"])
+def test_pymoo_runs_on_both_encodings(encoding):
+    instance = generate(9, 4)
+    problem = ReschedulingProblem(instance, encoding)
+    operators = {
+        "sampling": PermutationRandomSampling(),
+        "crossover": OrderCrossover(),
+        "mutation": InversionMutation(),
+    }
+    found = minimize(problem, NSGA2(30, **operators if encoding == "permutation" else {}), ("n_gen", 30), seed=0)
+    schedules = [rushfront.evaluate(instance, order) for order in problem.orders(found.X)]
+    np.testing.assert_allclose(found.F, [(schedule.cost, schedule.disruption) for schedule in schedules])
+    assert_same_points(problem.pareto_front()[::-1], solve(instance).front.points)
+    assert 0.3 < audit(instance, against=problem.orders(found.X)).results[0].hypervolume_ratio <= 1

@@ -1,0 +1,90 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import core
+import exact
+import rushfront
+from core.lattice import Lattice
+from exact import cpsat
+from exact.hull import Hull
+from rushfront import generate, solve
+from tests.helpers import assert_same_points, build, five_jobs, measures, problems
+from tests.reference import Problem
+
+
+@pytest.mark.parametrize("instance", [five_jobs(), generate(12, 5, 0), generate(12, 5, 1, sort_plan=False)])
+def test_cpsat_returns_whole_fronts(instance):
+    result = solve(instance, "cpsat")
+    assert result.status == "exact"
+    assert_same_points(result.front.points, solve(instance).front.points)
+
+
+def test_coarse_rounding_loses_no_point(monkeypatch):
+    monkeypatch.setattr(cpsat, "INTEGER_RANGE", 40)
+    instance = generate(7, 3, 4)
+    assert_same_points(solve(instance, "cpsat").front.points, solve(instance).front.points)
+
+
+def test_a_false_infeasible_is_not_called_exact(monkeypatch):
+    monkeypatch.setattr(cpsat, "_optimise", lambda *_: None)
+    assert solve(five_jobs(), "cpsat").status == "heuristic"
+
+
+def test_users_can_add_constraints():
+    model = exact.CpSatModel(five_jobs())
+    model.model.add(model.runs_before("J5", "J1") == 0)
+    model.model.add(model.position("J5") <= 2)
+    model.model.add(model.position("J1") >= 1)
+    twin = Problem([2, 5, 9], [1, 4], b=0.1)
+    allowed = [order for order in twin.merges() if 1 <= order.index(0) < order.index(4) <= 2]
+    result = model.solve()
+    assert_same_points(result.front.points, twin.front(orders=allowed))
+    assert result.scope == "keep-order"
+    model.model.add(model.position("J4") == 3)
+    with pytest.raises(rushfront.InputError, match="no schedule meets"):
+        model.solve()
+
+
+def test_cpsat_refuses_a_sweep_of_hours():
+    with pytest.raises(rushfront.LimitError, match="time limit"):
+        solve(generate(130, 55), "cpsat")
+
+
+def paths(graph):
+    return list(nx.all_simple_paths(graph, graph.graph["source"], graph.graph["target"]))
+
+
+@given(problems(5, 3, 8), measures)
+def test_graph_paths_are_the_schedules_of_the_osf_space(problem, measure):
+    instance, twin = build(problem)
+    graph, orders = exact.lattice_graph(instance, measure), set()
+    for path in paths(graph):
+        order = (*range(twin.frozen), *(graph.edges[arc]["job"] for arc in nx.utils.pairwise(path)))
+        weights = [nx.path_weight(graph, path, weight) for weight in ("cost", "disruption")]
+        assert weights == pytest.approx(twin.point(order, measure), abs=1e-12 * weights[0])
+        orders.add(order)
+    assert len(orders) == core.count_schedules(instance)
+    assert sorted(orders) == sorted(tuple(order) for order in exact.osf_orders(instance))
+
+
+@given(problems(12, 6, 18), st.sampled_from(["total-delay", "total-shift"]), st.floats(0.01, 20))
+def test_the_hull_equals_networkx_shortest_paths(problem, measure, slope):
+    instance, _ = build(problem)
+    assume(len(instance.new))
+    graph = exact.lattice_graph(instance, measure, cut=False)
+    ends = graph.graph["source"], graph.graph["target"]
+    least = nx.dijkstra_path_length(graph, *ends, lambda u, v, arc: arc["cost"] + slope * arc["disruption"])
+    vertex = Hull(Lattice(instance, measure)).vertex(slope)
+    assert vertex.cost + slope * vertex.harm == pytest.approx(least, rel=1e-12)
+
+
+def test_dimacs_files_give_the_two_ends(tmp_path):
+    scale = exact.write_dimacs(exact.lattice_graph(five_jobs()), tmp_path / "five")
+    for weight, least in (("cost", 73.068), ("disruption", 0)):
+        _, header, *arcs = (line.split() for line in (tmp_path / f"five-{weight}.gr").read_text().splitlines())
+        graph = nx.DiGraph((int(u), int(v), {"weight": int(w)}) for _, u, v, w in arcs)
+        assert header == ["p", "sp", str(len(graph)), str(len(arcs))]
+        assert np.isclose(nx.dijkstra_path_length(graph, 1, len(graph)) / scale, least)
