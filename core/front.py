@@ -81,8 +81,23 @@ def nondominated(points: Floats, cost_tolerance: float = 0.0, harm_tolerance: fl
     """
     kept = np.argsort(points[:, 1], kind="stable")
     cost = points[kept, 0]
-    kept = kept[cost < np.minimum.accumulate(np.append(np.inf, cost))[:-1] - cost_tolerance]
-    return kept[np.diff(points[kept, 1], append=np.inf) > harm_tolerance]
+    kept = kept[cost < np.minimum.accumulate(np.append(np.inf, cost))[:-1]]
+    kept = kept[_distinct(-points[kept, 0], cost_tolerance)]
+    harm = points[kept, 1]
+    cheapest = _distinct(-harm[::-1], harm_tolerance)[::-1]
+    # Keeping every promise is not the same as nearly doing so, however small the difference.
+    cheapest[np.flatnonzero(harm == 0)[-1:]] = True
+    return kept[cheapest]
+
+
+def _distinct(rising: Floats, tolerance: float) -> np.ndarray:
+    """Mark the first of each group of equal values. A chain of small steps is not one group."""
+    first = np.ones(len(rising), bool)
+    first[1:] = rising[1:] - rising[:-1] > tolerance
+    if tolerance and not first.all():
+        steps = (rising - np.maximum.accumulate(np.where(first, rising, -np.inf))) // tolerance
+        first[1:] |= steps[1:] > steps[:-1]
+    return first
 
 
 def pareto_front(instance: Instance, measure: str, points: Floats, order_of: Callable[[int], Ints]) -> Front:

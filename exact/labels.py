@@ -19,6 +19,9 @@ from core.jit import kernel
 
 #: How a window ended.
 PROVED, OVER_LIMIT, STOPPED = 0, 1, 2
+#: A pass's least and most disruption, its reach, and its grain of cost. Lists keep one label for
+#: each grain, which can lose a grain for each job swept. A grain of 0 loses nothing.
+Limits = tuple[float, float, float, float]
 
 
 class Prices(NamedTuple):
@@ -188,20 +191,20 @@ def _merge(
     flat, one, two = arena.reshape(-1), np.uint64(1), np.uint64(2)
     a, a_end = np.uint64(2 * spans[0]), np.uint64(2 * spans[1])
     b, b_end = np.uint64(2 * spans[2]), np.uint64(2 * spans[3])
-    out, least, (slope, ceiling) = a_end, np.inf, line
+    out, to_beat, (slope, ceiling) = a_end, np.inf, line
     while a < a_end and b < b_end:
         from_b = np.uint64(flat[b + one] + step[1] < flat[a + one])
         at = a - (a - b) * from_b
         cost, harm = flat[at] + step[0] * from_b, flat[at + one] + step[1] * from_b
         a, b = a + two * (one - from_b), b + two * from_b
         flat[out], flat[out + one] = cost, harm
-        out += two * np.uint64((cost < least - tolerance) & (cost + slope * harm <= ceiling))
-        least = min(least, cost)
+        out += two * np.uint64((cost < to_beat) & (cost + slope * harm <= ceiling))
+        to_beat = min(to_beat, cost - tolerance * (cost < to_beat))
     at, end, shift = (a, a_end, (0.0, 0.0)) if a < a_end else (b, b_end, step)
     while at < end:
         cost, harm = flat[at] + shift[0], flat[at + one] + shift[1]
         flat[out], flat[out + one] = cost, harm
-        out += two * np.uint64((cost < least - tolerance) & (cost + slope * harm <= ceiling))
+        out += two * np.uint64((cost < to_beat) & (cost + slope * harm <= ceiling))
         at += two
     return np.int64(out // two)  # type: ignore[return-value]
 
@@ -214,10 +217,11 @@ def _drop_ties(arena: Floats, start: int, end: int, tolerance: float) -> int:
         tied |= flat[2 * label + 3] <= flat[2 * label + 1] + tolerance
     if not tied:
         return end
-    out = start
+    out, limit = start, -np.inf
     for label in range(start, end):
-        arena[out, 0], arena[out, 1] = arena[label, 0], arena[label, 1]
-        out += label + 1 == end or arena[label + 1, 1] > arena[label, 1] + tolerance
+        if arena[label, 1] > limit:
+            out, limit = out + 1, arena[label, 1] + tolerance
+        arena[out - 1, 0], arena[out - 1, 1] = arena[label, 0], arena[label, 1]
     return out
 
 
@@ -234,15 +238,9 @@ def _thin(arena: Floats, start: int, end: int, grain: float) -> int:
 
 
 @kernel
-def sweep(
-    prices: Prices, bounds: Bounds, window: tuple[float, float, float, float], arena: Floats, stop: Ints
-) -> tuple[int, Trace]:
-    """Run one pass. The last list of the trace then holds the window's labels.
-
-    `window` is the least and the most disruption, the reach, and a grain of cost. Lists keep one
-    label for each grain, which can lose a grain for each job swept. A grain of 0 loses nothing.
-    """
-    least_harm, most_harm, reach, grain = window
+def sweep(prices: Prices, bounds: Bounds, limits: Limits, arena: Floats, stop: Ints) -> tuple[int, Trace]:
+    """Run one pass. The last list of the trace then holds the window's labels."""
+    least_harm, most_harm, reach, grain = limits
     reach += 4 * (prices.cost_tolerance + bounds.slope * prices.harm_tolerance)
     trace = _plan_pass(prices, bounds, reach)
     edges = trace.edges
@@ -296,12 +294,12 @@ def highest_corner(bounds: Bounds, labels: Floats, left: tuple[float, float], mo
 @kernel
 def prove(
     prices: Prices, window: tuple[float, float, float, float], margin: float, arena: Floats, stop: Ints
-) -> tuple[int, int, float, Floats]:
+) -> tuple[int, int, float, Limits, Floats]:
     """Raise the reach until no point of a window can be missing.
 
     `window` is the slope, the cost and disruption of a Pareto point at its left end, and the most
     disruption. `margin` guesses how far above that point the reach must go. Returns how it
-    ended, the labels made, the margin that was needed, and the points.
+    ended, the labels made, the margin that was needed, the last pass's limits, and the points.
     """
     slope, left, most_harm = window[0], (window[1], window[2]), window[3]
     bounds, work = find_bounds(prices, slope), 0
@@ -310,7 +308,7 @@ def prove(
         limits = left[1] - prices.harm_tolerance, most_harm, base + margin, 0.0
         status, trace = sweep(prices, bounds, limits, arena, stop)
         if status != PROVED:
-            return status, work, margin, np.empty((0, 2))
+            return status, work, margin, limits, np.empty((0, 2))
         work += trace.edges[-1]
         labels = arena[trace.edges[-2] : trace.edges[-1]]
         needed = highest_corner(bounds, labels, left, most_harm) - base
@@ -318,8 +316,8 @@ def prove(
             points = np.empty((len(labels), 2))
             for label in range(len(labels)):
                 points[label, 0] = labels[label, 0] + bounds.cost
-                points[label, 1] = max(labels[label, 1] + bounds.harm, 0.0)
-            return PROVED, work, needed, points
+                points[label, 1] = labels[label, 1] + bounds.harm
+            return PROVED, work, needed, limits, points
         margin = min(needed, 1.5 * margin + prices.cost_tolerance)
 
 

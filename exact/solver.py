@@ -104,8 +104,8 @@ def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) 
             from exact.windows import Windows, load_kernels
 
             load_kernels(control)
-            slots = control.run(lambda stop: Windows(lattice, AUTO.arena, stop).cheapest_within(left, right, budget))
-            result = replace(result, front=union(result.front, paths_front(lattice, [slots])))
+            found = control.run(lambda stop: Windows(lattice, AUTO.arena, stop).cheapest_within(left, right, budget))
+            result = replace(result, front=union(result.front, paths_front(lattice, [hull.slots(left.slope), *found])))
             return replace(result, _bound=result.chosen.cost)
         except (TooMuchWork, OutOfTime):
             pass  # The hull's bound stands.

@@ -84,7 +84,7 @@ class StoredFront:
         point = self.point(k)
         if short := short_front(self._lattice):
             return short.schedule(short.within(point[1]))
-        from exact.windows import order_at
+        from exact.whole import order_at
 
         return evaluate(self.instance, order_at(Hull(self._lattice), point[None], 0), self.measure)
 

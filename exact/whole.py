@@ -8,17 +8,16 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.control import Control
+from core.errors import InputError
 from core.front import Front
 from core.lattice import Lattice
-from exact.hull import Hull
-from exact.limits import Limits, TooMuchWork
-from exact.windows import PerThread, Piece, Windows, load_kernels, order_at, past_seam
+from exact.hull import Hull, chord
+from exact.limits import EXACT, Limits, TooMuchWork
+from exact.windows import Batch, PerThread, Piece, Windows, load_kernels, past_seam
 
 #: Windows to a batch. It is fixed, so that the answer does not depend on the number of workers.
 BATCH = 12
 PROBES = 12
-
-Batch = tuple[Floats, bool]
 
 
 def whole_front(hull: Hull, limits: Limits, control: Control) -> Front:
@@ -41,6 +40,21 @@ def whole_front(hull: Hull, limits: Limits, control: Control) -> Front:
     return Front(lattice.instance, lattice.measure, points, partial(order_at, hull, points))
 
 
+def order_at(hull: Hull, points: Floats, k: int) -> Ints:
+    """Work out the order of jobs that reaches point k of an exact front."""
+    lattice, point = hull.lattice, points[k]
+    windows = Windows(lattice, 2 * EXACT.arena)
+    if (slots := windows.reach(chord(*hull.edge_at(point[1])), point) if point[1] else lattice.last_slots) is not None:
+        return lattice.order(slots)
+    for batch in batches(hull.window_ends()):
+        if (
+            batch[0][-1, 1] + 4 * lattice.harm_tolerance >= point[1]
+            and (slots := windows.replay(batch, point)) is not None
+        ):
+            return lattice.order(slots)
+    raise InputError(f"no schedule has cost {point[0]:g} and disruption {point[1]:g}")
+
+
 def batches(ends: Floats) -> list[Batch]:
     """Group windows into tasks. The flag marks the last one."""
     return [(ends[k : k + BATCH + 1], k + BATCH >= len(ends) - 1) for k in range(0, len(ends) - 1, BATCH)]
@@ -59,7 +73,7 @@ def _probe(lattice: Lattice, ends: Floats, limits: Limits, stop: Ints) -> None:
     windows = Windows(lattice, int(min(limits.arena, 50 * limits.work / count)), stop)
     for taken in range(1, PROBES + 1):
         k = int(count * (taken * 0.618034 % 1))  # Golden-ratio steps spread evenly at any length.
-        piece = windows.solve(ends[k : k + 2], False)
+        piece = windows.solve((ends[k : k + 2], False))
         work, size = work + piece.work, size + len(piece.points)
         # Dividing by more windows than were taken keeps one heavy window from deciding.
         _check(work * count / (taken + 3), size * count / (taken + 3), limits, "by a sample, ")

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple, TypeVar
 
@@ -15,9 +15,11 @@ from core.jit import announcing_compilation
 from core.lattice import Lattice
 from exact import labels
 from exact.hull import Hull, Vertex, chord
-from exact.limits import EXACT, TooMuchWork
+from exact.limits import TooMuchWork
 
 _Answer = TypeVar("_Answer", bound=tuple[object, ...])
+#: Hull points that bound some windows in a row, and whether the last of them ends the front.
+Batch = tuple[Floats, bool]
 
 
 class Piece(NamedTuple):
@@ -27,53 +29,59 @@ class Piece(NamedTuple):
     work: int
 
 
+class _Proof(NamedTuple):
+    """A window's points, and the slope and limits of the pass that proved them complete."""
+
+    points: Floats
+    work: int
+    margin: float
+    slope: float
+    limits: labels.Limits
+
+
 class Windows:
     """One thread's window solver. Its arena grows as needed, up to `arena_limit` labels."""
 
     def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
         self.lattice = lattice
         self._prices = prices_of(lattice)
+        self._tolerance = np.array([lattice.cost_tolerance, lattice.harm_tolerance])
         self._limit = arena_limit
         self._arena = np.empty((min(arena_limit, 1 << 17), 2))
         self._stop = np.zeros(1, np.int64) if stop is None else stop
 
-    def solve(self, ends: Floats, last: bool) -> Piece:
-        """Return every Pareto point from the first hull point in `ends` up to the last one.
-
-        That one belongs to the next stretch, unless this is the `last`.
-        """
-        lattice, pieces, work, width, last_cost = self.lattice, [], 0, 0.0, math.inf
-        for k in range(1, len(ends)):
-            left, right, final = ends[k - 1], ends[k], last and k == len(ends) - 1
-            slope = chord(left, right)
-            most = right[1] + lattice.harm_tolerance * (1 if final else -1)
-            # Neighbouring windows need much the same margin, when measured in disruption.
-            margin = 1.15 * width * slope if width > 0 else (left[0] - right[0]) / 1000
-            made, needed, points = self._prove((slope, left[0], left[1], most), margin)
-            work, width = work + made + lattice.cells // 4, needed / slope
-            if len(points) and abs(points[0, 0] - left[0]) <= lattice.cost_tolerance:
-                points[0] = left  # The same point, with less rounding.
-            points, last_cost = past_seam(points, last_cost, lattice)
+    def solve(self, batch: Batch) -> Piece:
+        """Return every Pareto point of a batch. Its last hull point belongs to the next batch, if there is one."""
+        pieces, work, last_cost = [], 0, math.inf
+        if batch[0][0, 1] == 0:  # Appending starts every front, exactly, however near the next point is.
+            pieces, last_cost = [batch[0][:1]], batch[0][0, 0]
+        for proof in self._prove_each(*batch):
+            points = proof.points[np.searchsorted(proof.points[:, 1], 0, side="right") :]
+            points, last_cost = past_seam(points, last_cost, self.lattice)
             pieces.append(points)
+            work += proof.work + self.lattice.cells // 4
         return Piece(np.concatenate(pieces), work)
 
-    def cheapest_within(self, left: Vertex, right: Vertex, budget: float) -> Ints:
-        """Return the slots of the cheapest path within a budget that lies on this hull edge."""
-        window = chord(left, right), left.cost, left.harm, budget + self.lattice.harm_tolerance
-        points = self._prove(window, (left.cost - right.cost) / 1000)[2]
-        return self.reach(window[0], points[-1])
+    def cheapest_within(self, left: Vertex, right: Vertex, budget: float) -> list[Ints]:
+        """Return the slots of the cheapest path within a budget on this hull edge, unless that is `left`."""
+        proof = self._prove(left, right, budget + self.lattice.harm_tolerance, 0.0)
+        return [slots for point in proof.points[-1:] if (slots := self._find(proof, point)) is not None]
 
-    def reach(self, slope: float, point: Floats) -> Ints:
-        """Return the slots of a path that reaches a Pareto point. A slope near it keeps this quick."""
-        bounds, slack = labels.find_bounds(self._prices, slope), 16 * self.lattice.harm_tolerance
-        excess = point[0] - bounds.cost + slope * (point[1] - bounds.harm)
-        while True:
-            trace = self._sweep(bounds, (point[1] - slack, point[1] + slack, excess + slope * slack, 0.0))
-            found = np.add(self._arena[trace.edges[-2] : trace.edges[-1]], (bounds.cost, bounds.harm))
-            if len(found):
-                label = trace.edges[-2] + int(np.argmin(np.abs(found - point).sum(axis=1)))
-                return labels.trace_back(self._prices, bounds, trace, self._arena, label)
-            slack *= 16  # Among points closer than the tolerance, another may have survived this time.
+    def reach(self, slope: float, point: Floats) -> Ints | None:
+        """Look for a Pareto point's path with one narrow pass. A slope near the point keeps it quick."""
+        bounds, slack = labels.find_bounds(self._prices, slope), 4 * self._tolerance
+        excess = point[0] + slack[0] - bounds.cost + slope * (point[1] + slack[1] - bounds.harm)
+        return self._trace(bounds, (point[1] - slack[1], point[1] + slack[1], excess, 0.0), point)
+
+    def replay(self, batch: Batch, point: Floats) -> Ints | None:
+        """Find a point's path by solving its batch again, in the very same way.
+
+        A narrow pass merges labels in another order, so it can miss a point that has a rival within the tolerance.
+        """
+        for proof in self._prove_each(*batch):
+            if point[1] <= proof.limits[1] and (slots := self._find(proof, point)) is not None:
+                return slots
+        return None
 
     def thinned(self, left: Vertex, right: Vertex, give: tuple[float, float]) -> tuple[list[Ints], int]:
         """Return paths that come within `give`, in cost and disruption, of each point on a hull edge.
@@ -84,9 +92,9 @@ class Windows:
         """
         bounds, band = labels.find_bounds(self._prices, chord(left, right)), give[0] / 2
         allowance, reach, work = give[0] + bounds.slope * give[1], 0.0, 0
-        window = left.harm, right.harm, allowance, band / 2
+        limits = left.harm, right.harm, allowance, band / 2
         while True:
-            trace = self._sweep(bounds, window)
+            trace = self._sweep(bounds, limits)
             start, end = trace.edges[-2:]
             work += int(end) + self.lattice.cells // 4
             kept = start + np.sort(np.unique(np.floor(self._arena[start:end, 0] / band), return_index=True)[1])
@@ -94,18 +102,41 @@ class Windows:
             if needed <= reach:
                 return [labels.trace_back(self._prices, bounds, trace, self._arena, label) for label in kept], work
             reach = min(needed + band, 3 * (reach + allowance))
-            swept = self._swept(bounds, reach + band)
-            window = left.harm, right.harm, reach + band, band / max(swept, 1)
+            swept = len(self._sweep(bounds, (math.inf, math.inf, reach + band, 0.0)).jobs)  # Keeps no label.
+            limits = left.harm, right.harm, reach + band, band / max(swept, 1)
 
-    def _swept(self, bounds: labels.Bounds, reach: float) -> int:
-        """Return how many jobs a pass with this reach would move, from a pass that keeps no label."""
-        return len(self._sweep(bounds, (math.inf, math.inf, reach, 0.0)).jobs)
+    def _prove_each(self, ends: Floats, last: bool) -> Iterator[_Proof]:
+        width = 0.0  # Neighbouring windows need much the same margin, when it is measured in disruption.
+        for k in range(1, len(ends)):
+            most = ends[k, 1] + self.lattice.harm_tolerance * (4 if last and k == len(ends) - 1 else -1)
+            proof = self._prove(ends[k - 1], ends[k], most, 1.15 * width)
+            width = proof.margin / proof.slope
+            yield proof
 
-    def _prove(self, window: tuple[float, float, float, float], margin: float) -> tuple[int, float, Floats]:
-        return self._fit(lambda: labels.prove(self._prices, window, margin, self._arena, self._stop))[1:]
+    def _prove(self, left: Vertex | Floats, right: Vertex | Floats, most_harm: float, width: float) -> _Proof:
+        slope = chord(left, right)
+        window, guess = (
+            (slope, left[0], left[1], most_harm),
+            width * slope if width > 0 else (left[0] - right[0]) / 1000,
+        )
+        _, work, margin, limits, points = self._fit(
+            lambda: labels.prove(self._prices, window, guess, self._arena, self._stop)
+        )
+        return _Proof(points, work, margin, slope, limits)
 
-    def _sweep(self, bounds: labels.Bounds, window: tuple[float, float, float, float]) -> labels.Trace:
-        return self._fit(lambda: labels.sweep(self._prices, bounds, window, self._arena, self._stop))[1]
+    def _find(self, proof: _Proof, point: Floats) -> Ints | None:
+        return self._trace(labels.find_bounds(self._prices, proof.slope), proof.limits, point)
+
+    def _trace(self, bounds: labels.Bounds, limits: labels.Limits, point: Floats) -> Ints | None:
+        """Run a pass, and return the slots of its label at a point if it has one."""
+        trace, offset = self._sweep(bounds, limits), point - (bounds.cost, bounds.harm)
+        misses = (np.abs(self._arena[trace.edges[-2] : trace.edges[-1]] - offset) / self._tolerance).max(axis=1)
+        if misses.min(initial=math.inf) > 4:
+            return None
+        return labels.trace_back(self._prices, bounds, trace, self._arena, trace.edges[-2] + int(misses.argmin()))
+
+    def _sweep(self, bounds: labels.Bounds, limits: labels.Limits) -> labels.Trace:
+        return self._fit(lambda: labels.sweep(self._prices, bounds, limits, self._arena, self._stop))[1]
 
     def _fit(self, attempt: Callable[[], _Answer]) -> _Answer:
         while (answer := attempt())[0] == labels.OVER_LIMIT:
@@ -132,8 +163,8 @@ class PerThread:
             self._local.windows = Windows(*self._arguments)
         return self._local.windows
 
-    def solve(self, batch: tuple[Floats, bool]) -> Piece:
-        return self.windows().solve(*batch)
+    def solve(self, batch: Batch) -> Piece:
+        return self.windows().solve(batch)
 
 
 def prices_of(lattice: Lattice) -> labels.Prices:
@@ -158,9 +189,3 @@ def past_seam(points: Floats, cost_before: float, lattice: Lattice) -> tuple[Flo
     while skip < len(points) and points[skip, 0] >= cost_before - lattice.cost_tolerance:
         skip += 1
     return points[skip:], points[-1, 0] if skip < len(points) else cost_before
-
-
-def order_at(hull: Hull, points: Floats, k: int) -> Ints:
-    """Work out the order of jobs that reaches point k of an exact front."""
-    slope = chord(*hull.edge_at(points[k, 1]))
-    return hull.lattice.order(Windows(hull.lattice, 2 * EXACT.arena).reach(slope, points[k]))
