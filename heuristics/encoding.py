@@ -18,6 +18,7 @@ from core.lattice import Lattice
 from core.schedule import TOLERANCE, counts_places, evaluate, takes_largest, with_frozen
 
 Genes = NDArray[np.int32]
+_LANES = 32
 
 
 class Machine(NamedTuple):
@@ -97,13 +98,15 @@ def decode(osf: bool, planned: int, genes: Genes, order: Genes) -> None:
         for job in range(len(genes)):
             order[np.uint32(genes[job])] = job
         return
-    moved = 0
     for place in range(len(order)):
-        if moved < len(genes) and genes[moved] == place:
-            order[place] = planned + moved
-            moved += 1
-        else:
-            order[place] = place - moved if place - moved < planned else place
+        order[place] = 0
+    for position in genes:
+        order[np.uint32(position)] = 1
+    moved = 0
+    for place in range(len(order)):  # Arithmetic in place of branches, which could not be predicted.
+        is_moved, other = order[place], place - moved * (place - moved < planned)
+        order[place] = other + is_moved * (planned + moved - other)
+        moved += is_moved
 
 
 @kernel
@@ -128,10 +131,28 @@ def score(machine: Machine, order: Genes) -> tuple[float, float]:
 
 @kernel
 def score_all(machine: Machine, osf: bool, population: Genes) -> Floats:
-    points, order = np.empty((len(population), 2)), np.empty(len(machine.durations), np.int32)
-    for k in range(len(population)):
-        decode(osf, machine.planned, population[k], order)
-        points[k, 0], points[k, 1] = score(machine, order)
+    """Return each individual's cost and disruption.
+
+    A finish time waits for the one before it, so several individuals are timed side by side.
+    """
+    size, a, b, by_place = len(machine.durations), machine.a, machine.b, machine.counts_places
+    points, orders = np.empty((len(population), 2)), np.zeros((_LANES, size), np.int32)
+    time, cost, total, largest = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES), np.empty(_LANES)
+    for first in range(0, len(population), _LANES):
+        lanes = min(_LANES, len(population) - first)
+        for lane in range(lanes):
+            decode(osf, machine.planned, population[first + lane], orders[lane])
+            time[lane], cost[lane], total[lane], largest[lane] = machine.start, 0.0, 0.0, 0.0
+        for place in range(size):
+            for lane in range(lanes):
+                job = np.uint32(orders[lane, place])
+                finish = time[lane] + machine.durations[job] * (a + b * time[lane])
+                harm = job_harm(by_place, orders[lane, place], place, finish, machine.promises[job])
+                time[lane], cost[lane] = finish, cost[lane] + finish
+                total[lane], largest[lane] = total[lane] + harm, max(largest[lane], harm)
+        for lane in range(lanes):
+            points[first + lane, 0] = cost[lane]
+            points[first + lane, 1] = largest[lane] if machine.takes_largest else total[lane]
     return points
 
 
