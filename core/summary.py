@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 CHOICES, COLUMNS, ORDER_LINES = 10, 80, 4
 _NAME_LENGTH = 24
+_CELL = 'style="text-align: right; padding: 0 0.6em"'
 
 
 def as_text(result: "Result", when: Callable[[float], str] | None = None) -> str:
@@ -29,8 +30,8 @@ def as_text(result: "Result", when: Callable[[float], str] | None = None) -> str
 def as_html(result: "Result") -> str:
     """Return the same, with a sketch of the front, for a notebook."""
     header, rows = choices(result)
-    cells = ["".join(f"<th>{html.escape(cell)}</th>" for cell in header)]
-    cells += ["".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows]
+    cells = ["".join(f"<th {_CELL}>{html.escape(cell)}</th>" for cell in header)]
+    cells += ["".join(f"<td {_CELL}>{html.escape(cell)}</td>" for cell in row) for row in rows]
     before = describe_instance(result), describe_proof(result)
     after = describe_chosen(result), " ".join(_order_lines(result.chosen))
     return (

@@ -54,6 +54,9 @@ def read(tmp_path):
         "sep=;\n" + PLAIN.replace(",", ";").replace(".", ","),
         "Week 10, line 2\nJob,list\n\n" + PLAIN + ",,\nTotal,8.75,\nExported from the planning system\n",
         PLAIN + ",8.75,\n",
+        PLAIN.replace("kind\n", "kind\n,[h],\n").replace("2.5", "2:30"),
+        "job,duration,start,finish,promised,delay,role,kind\nMüller,2.5,0,2.5,,,new,old\n007,5,2.5,7.5,,,new,old\n"
+        "C,1.25,,,,,,new\nTotal,8.75,2.5,10,,,,\n",
         PLAIN.replace("C,", "job,duration,kind\n# rush orders\nC,"),
         PLAIN.replace("007", '="007"').replace("Müller", '"Müller" ').replace("2.5", '"2,5"'),
         "Type,Order No,Name,Processing time (h),STATUS\n"
@@ -143,6 +146,7 @@ def test_numbers(read, cells, options, durations):
         (PLAIN.replace("007", '"007'), "row 3: a quotation mark"),
         (PLAIN.replace("duration", "weight"), "row 1: missing column 'duration'.*--duration-column"),
         ("job,duration\nA,1\n", "row 1: missing column 'kind'.*second file"),
+        ("job,duration,Type\nA,1,steel\n", "row 1: missing column 'kind': 'Type' does not say planned or new"),
         ("A,1,new\nB,2,new\n", "row 1: missing column 'job'"),
         ("job,duration,Processing time,kind\nA,1,2,new\n", "row 1: the duration is ambiguous.*--duration-column"),
         ("job,duration,type,status\nA,1,old,new\n", "row 1: the kind is ambiguous"),

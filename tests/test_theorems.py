@@ -18,7 +18,7 @@ def test_the_papers_claims_hold_and_the_controls_fail():
     verdict = json.loads(done.stdout)
     assert done.returncode == 0
     assert [(claim["cases"], claim["violations"]) for claim in verdict["claims"]] == [(80, 0)] * 8
-    assert [control["violations"] for control in verdict["controls"]] == [1] * 4
+    assert [control["violations"] for control in verdict["controls"]] == [1] * 5
     assert "Pareto points" in verdict["controls"][-1]["counterexample"]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from core.arrays import Floats
 from core.files import replacing
@@ -50,7 +51,7 @@ def _true_front(ax: Axes, true: Front) -> None:
 
 def _populations(histories: dict[str, History], true: Front, moments: list[int]) -> Figure:
     figure = Figure(figsize=(11, 6.5), layout="constrained")
-    axes = figure.subplots(2, 3, sharex=True, sharey=True).ravel()
+    axes = figure.subplots(2, 3, sharex="row", sharey="row").ravel()
     for ax, moment in zip(axes, moments, strict=False):
         _true_front(ax, true)
         for arm in ("nsga2", "hmha"):
@@ -95,6 +96,6 @@ def _fronts(results: dict[str, Result], true: Front) -> Figure:
     knee, reach = true.points[true.knee()], 0.04 * np.ptp(true.points, axis=0)
     close.set(xlim=knee[0] + reach[0] * np.array([-1, 1]), ylim=knee[1] + reach[1] * np.array([-1, 1]))
     close.set_title("Around the knee", fontsize=10)
-    whole.indicate_inset_zoom(close, edgecolor="black")
+    whole.add_patch(Rectangle(tuple(knee - reach), *(2 * reach), fill=False, zorder=3))
     whole.legend()
     return figure

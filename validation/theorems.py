@@ -84,8 +84,10 @@ def check_claims(
         schedules += len(case.optimal)
         for claim, outcome in zip(checks, outcomes, strict=True):
             _apply(claim, case, outcome)
+    keeps_order = paper.solver_claim(paper.lattice_points)._replace(name="The lattice holds the front over all orders")
     controls = [
         _control(paper.PLAN_IS_SPT, ", if the plan is not SPT", _tiny_cases(rng, unsorted=True)),
+        _control(keeps_order, ", if the plan is not SPT", _tiny_cases(rng, unsorted=True)),
         _control(paper.LEMMA_1, ", with a rate per job", _tiny_cases(rng, own_rates=True)),
         _control(paper.NEW_IS_SPT, ", with a rate per job", _tiny_cases(rng, own_rates=True)),
         _control(paper.FACTORIAL, "", _tiny_cases(rng)),
@@ -120,4 +122,4 @@ def _tiny_cases(rng: Generator, unsorted: bool = False, own_rates: bool = False)
 
 def _example(outcome: Outcome) -> str:
     found = outcome.counterexample or f"no counterexample in {outcome.cases} cases"
-    return f"{outcome.claim}\n{textwrap.fill(found, 80, initial_indent='    ', subsequent_indent='    ')}"
+    return "\n    ".join([outcome.claim, *textwrap.wrap(found, 76, break_on_hyphens=False)])

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from core.errors import InputError
+from rushfront.clock import UNIT_WORDS
 from rushfront.reading.numbers import looks_numeric
 from rushfront.reading.table import HEADER_ROWS, Row, Table, as_text, fold, quote
 from rushfront.reading.vocabulary import HEADERS, header_rank, parse_header, parse_kind
@@ -18,6 +19,8 @@ class Columns(NamedTuple):
     job: int
     duration: int
     kind: int | None
+    #: The durations' unit, if a row of units stands under the header.
+    unit_below: str | None
 
     def title(self, column: int) -> str:
         return as_text(self.header.cell(column))
@@ -60,13 +63,19 @@ def find_columns(table: Table, chosen: Chosen, guess_kind: bool) -> Columns:
         kind = _column(table, header, body, "kind", chosen)
     if len({job, duration, kind}) < 3:
         raise table.error(header, "the job, the duration and the kind must be three different columns")
-    return Columns(header, body, job, duration, kind)
+    unit = (
+        UNIT_WORDS.get(fold(as_text(body[0].cell(duration)))) if body and not fold(as_text(body[0].cell(job))) else None
+    )
+    return Columns(header, body[bool(unit) :], job, duration, kind, unit)
 
 
 def missing_column(table: Table, header: Row, role: str, chosen: Chosen) -> InputError:
     found = ", ".join(quote(cell) for cell in header.cells[:12] if cell != "")
     if role in chosen and not chosen_columns(header, chosen[role]):
         return table.error(header, f"there is no column {chosen[role]!r} for the {role}, only {found}")
+    if role == "kind" and (named := _candidates(header, role, {})):
+        title = quote(header.cells[named[0][1]])
+        return table.error(header, f"missing column 'kind': {title} does not say planned or new. Use --kind-column")
     hint = ", or give the new jobs as a second file" if role == "kind" else ""
     return table.error(header, f"missing column {role!r}: found {found}. Name it with --{role}-column{hint}")
 

@@ -57,7 +57,7 @@ class JobTable:
                 return check_unit(stated)
             except InputError as error:
                 raise InputError(f"{self.table.source}: {error}") from None
-        return parse_header(self.columns.title(self.columns.duration))[1]
+        return parse_header(self.columns.title(self.columns.duration))[1] or self.columns.unit_below
 
     def setting(self, name: str) -> Any:
         """Return a value that the file gives for the whole table, or None."""
@@ -99,7 +99,7 @@ def read_rows(table: Table, columns: Columns, decimal: str | None) -> JobTable:
     reader = NumberReader((row.cell(columns.duration) for row in columns.body), table.delimiter, decimal)
     minutes_first = bool(re.search(r"(?<!:)\bmm?:ss", columns.title(columns.duration).casefold()))
     last_job = next((row.number for row in reversed(columns.body) if looks_numeric(row.cell(columns.duration))), 0)
-    start, seen = columns.named("start") if result.is_schedule else None, dict[str, int]()
+    role, seen = columns.named("role") if result.is_schedule else None, dict[str, int]()
     for before, row in pairwise([columns.header, *columns.body]):
         name, cell, kind = as_text(row.cell(columns.job)), row.cell(columns.duration), columns.kind_of(row)
         name = unguard_formula(name) if table.delimiter else name
@@ -117,7 +117,7 @@ def read_rows(table: Table, columns: Columns, decimal: str | None) -> JobTable:
         except InputError as error:
             seconds, amount, problem = None, 0.0, str(error)
         job = Job(name, amount, seconds is not None, kind, row)
-        if not has_kind and row.cell(start) == "" and _is_total(result, job):
+        if not has_kind and row.cell(role) not in ("frozen", "planned", "new") and _is_total(result, job):
             result.skipped.append(row)
             continue
         _check(result, job, problem, seen)
