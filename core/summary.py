@@ -58,7 +58,8 @@ def describe_proof(result: "Result") -> str:
     if result.gap is not None:
         gap = _round_up(100 * result.gap, decimals_for(100 * result.gap) - 2)
         return f"Approximate: {points}, proved within {gap:g}% of the front over {among}."
-    return f"Heuristic ({result.method}): {points} found among {among}. Nothing is proved, and better ones may exist."
+    method = "local search" if result.method in ("auto", "exact") else result.method
+    return f"Heuristic ({method}): {points} found among {among}. Nothing is proved, and better ones may exist."
 
 
 def describe_chosen(result: "Result", when: Callable[[float], str] | None = None) -> str:

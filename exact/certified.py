@@ -19,8 +19,8 @@ from exact.stretches import Stretch, fill, slots_at
 
 #: The smallest gap that can be asked for. It takes up to two million points.
 LEAST_GAP = 1e-6
-#: Splits that are made even after the deadline, so that the answer is never just the two ends.
-FIRST_SPLITS = 24
+#: Splits that are made even after the deadline. They are quick, and usually reach the default gap.
+FIRST_SPLITS = 64
 
 
 def certified_front(hull: Hull, gap: float, control: Control) -> tuple[Front, float]:

@@ -131,7 +131,8 @@ def _write_csv(file: Any, header: list[str], rows: Iterable[Sequence[Any]], deli
         return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;\t"\r\n') else text
 
     file.write(delimiter.join(header) + "\n")
-    file.writelines(delimiter.join(map(cell, row)) + "\n" for row in rows)
+    # Only a front's rows start with a number. They hold no text, and there can be millions.
+    file.writelines(delimiter.join(map(repr if type(row[0]) is float else cell, row)) + "\n" for row in rows)
 
 
 def _write_xlsx(path: Path, header: list[str], rows: Iterable[Sequence[Any]], name: str) -> None:
