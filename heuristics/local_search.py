@@ -148,8 +148,11 @@ def _descend(machine: Machine, bands: _Bands, typical_slope: float, rng: Generat
     order, table, moves = np.empty(size, np.int32), np.empty((size + 1, 3)), np.empty((size, 2))
     while work < STRIDE:
         slope, best, least = typical_slope * np.exp(8 * rng.random() - 4), 0, np.inf
+        # Under a max measure most points lie off the hull, so disruption up to a random cap is free.
+        cap = rng.random() * bands.width * len(bands.least) if machine.takes_largest else 0.0
+        slope *= np.exp(4.0) if machine.takes_largest else 1.0
         for row in range(len(bands.least)):
-            value = bands.points[row, 0] + slope * bands.points[row, 1]
+            value = bands.points[row, 0] + slope * max(bands.points[row, 1], cap)
             if value < least:
                 best, least = row, value
         work += len(bands.least) // 8
@@ -160,9 +163,9 @@ def _descend(machine: Machine, bands: _Bands, typical_slope: float, rng: Generat
         cost, source, idle = time_order(machine, order, table), below(rng, size), 0
         while idle < size and work < 2 * STRIDE:
             price_moves(machine, order, table, cost, source, moves)
-            target, least = source, cost + slope * table[0, 2] - bands.slack * (1 + slope)
+            target, least = source, cost + slope * max(table[0, 2], cap) - bands.slack * (1 + slope)
             for place in range(size):
-                value = moves[place, 0] + slope * moves[place, 1]
+                value = moves[place, 0] + slope * max(moves[place, 1], cap)
                 if value < least:
                     target, least = place, value
             idle, work = idle + 1, work + size
