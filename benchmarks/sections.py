@@ -138,7 +138,7 @@ class Benchmark:
         """Reordering an unsorted plan, in equal time"""
         rows = [["Jobs", "Method", "Seconds", "MB", "Points", "Hypervolume"]]
         for label, instance in {"130+55": generate(130, 55, sort_plan=False), **self.own}.items():
-            ours = run(workloads.solve, instance, 1, reorder=True)
+            ours = run(workloads.solve, instance, 3, reorder=True)
             endless = {"method": "hmha", "parameters": Parameters(iterations=10**9)}
             found = {
                 "reorder": ours,

@@ -81,11 +81,7 @@ def measure(
     if repeats > 1:
         work(instance, **options)
     else:  # Too slow to run twice, so warm up on something small.
-        small = rushfront.generate(45, 18, sort_plan=False) if options.get("reorder") else rushfront.generate(6, 3)
-        work(
-            small,
-            **{**options, **({"time_limit": 0.5} if "time_limit" in options and not options.get("reorder") else {})},
-        )
+        work(rushfront.generate(6, 3), **options | ({"time_limit": 0.5} if "time_limit" in options else {}))
     times, answer = [], None
     for _ in range(repeats):
         del answer

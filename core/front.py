@@ -52,7 +52,8 @@ class Front:
         k = int(np.searchsorted(self.points[:, 1], allowed, side="right")) - 1
         if k < 0:
             raise InputError(
-                f"no schedule found has a disruption within {budget:g}; the least is {self.points[0, 1]:.6g}"
+                f"no schedule found has a disruption within {budget:g}; the least is {self.points[0, 1]:.6g}. "
+                "Method auto can meet any budget"
             )
         return k
 

@@ -71,6 +71,7 @@ def test_names_stay_text_in_the_terminal(cli):
         (["--method", "best"], "method must be one of"),
         (["--population", 10], "only apply to"),
         (["--budget", -1, "--front", "f.csv"], "budget must be"),
+        (["--method", "nsga2", "--population", 2, "--iterations", 0, "--budget", 0], "auto can meet any budget"),
         (["--now", "noon"], "--now must be"),
         (["--clock", "2026-03-02T06:00"], "give --unit"),
         (["--clock", "Monday", "--unit", "h"], "the clock must be a date"),
