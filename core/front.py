@@ -104,7 +104,7 @@ def _distinct(rising: Floats, tolerance: float) -> np.ndarray:
 def pareto_front(instance: Instance, measure: str, points: Floats, order_of: Callable[[int], Ints]) -> Front:
     """Build the front of candidate points, where `order_of(k)` gives candidate k's order."""
     kept = nondominated(points, *tolerances(instance, measure))
-    return Front(instance, measure, points[kept], partial(_pick, order_of, kept))
+    return Front(instance, measure, points[kept], partial(pick, order_of, kept))
 
 
 def front_of(schedules: Sequence[Schedule], measure: str) -> Front:
@@ -121,7 +121,8 @@ def union(*fronts: Front) -> Front:
     return pareto_front(fronts[0].instance, fronts[0].measure, points, partial(_pick_among, fronts, ends))
 
 
-def _pick(order_of: Callable[[int], Ints], kept: Ints, k: int) -> Ints:
+def pick(order_of: Callable[[int], Ints], kept: Ints, k: int) -> Ints:
+    """Return the order of the k-th kept candidate."""
     return order_of(int(kept[k]))
 
 

@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -78,6 +79,12 @@ class Instance:
     def plan_is_spt(self) -> bool:
         """Whether the planned jobs that can still move run shortest first."""
         return bool(np.all(np.diff(self.open_planned) >= 0))
+
+    @cached_property
+    def append_cost(self) -> float:
+        """The cost of keeping the plan and running the new jobs after it, shortest first."""
+        durations = np.concatenate([self.open_planned, np.sort(self.new)])
+        return float(finish_times(durations, self.a, self.b, self.free_at).sum())
 
     def __repr__(self) -> str:
         now = f", now={self.now:g}" if self.now else ""

@@ -15,7 +15,7 @@ import numpy as np
 from core.arrays import Floats, Ints, suffix_sums
 from core.errors import check_choice
 from core.instance import Instance
-from core.schedule import MEASURES, append_new, counts_places, takes_largest, tolerances, with_frozen
+from core.schedule import MEASURES, counts_places, takes_largest, tolerances, with_frozen
 
 Scope = Literal["all", "keep-order"]
 
@@ -33,7 +33,7 @@ class Lattice:
         self.planned = instance.open_planned
         self._new_jobs = np.argsort(instance.new, kind="stable")
         self.new = instance.new[self._new_jobs]
-        self.append_cost = append_new(instance).cost
+        self.append_cost = instance.append_cost
         self.cost_tolerance, self.harm_tolerance = tolerances(instance, disruption)
 
         self._growth = _growth(self.planned, instance.b)

@@ -98,7 +98,7 @@ def takes_largest(measure: str) -> bool:
 
 def tolerances(instance: Instance, measure: str) -> tuple[float, float]:
     """Return how far apart two costs, and two disruptions, may be and still count as equal."""
-    tolerance = TOLERANCE * append_new(instance, measure).cost
+    tolerance = TOLERANCE * instance.append_cost
     return tolerance, 1e-9 if counts_places(measure) else tolerance
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from core.schedule import Schedule, append_new, counts_places
+from core.schedule import Schedule, counts_places
 from core.text import decimals_for, number, plural, printable, table, width
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ def choices(result: "Result") -> tuple[list[str], list[list[str]]]:
     shown = front.spread(CHOICES).tolist()
     if chosen not in shown and len(shown) == CHOICES:
         shown.remove(min(shown[1:-1], key=lambda k: abs(k - chosen)))
-    base = append_new(front.instance).cost
+    base = front.instance.append_cost
     digits = decimals_for(np.abs(base - front.points[[0, -1], 0]).max() or base)
     harm_digits = 0 if counts_places(front.measure) else decimals_for(front.points[-1, 1])
     delay_digits = decimals_for(front.schedule(-1).delay.max())

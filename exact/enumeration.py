@@ -1,13 +1,14 @@
 """Look at every schedule of the OSF space."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from core.arrays import Ints
 from core.control import Control
 from core.errors import LimitError
-from core.front import nondominated, pareto_front
+from core.front import nondominated, pareto_front, pick
 from core.instance import Instance
 from core.lattice import Lattice
 from core.result import Result
@@ -39,7 +40,7 @@ def solve_by_enumeration(lattice: Lattice, control: Control, budget: float | Non
         points.append(found[kept])
         done += len(batch)
         control.report("Enumerating", done, paths.count)
-    order_of = _Ranked(paths, np.concatenate(ranks))
+    order_of = partial(pick, paths.order, np.concatenate(ranks))
     front = pareto_front(lattice.instance, lattice.measure, np.concatenate(points), order_of)
     if done < paths.count:
         return Result(front, "enumerate", "heuristic", lattice.scope, None, budget)
@@ -78,11 +79,3 @@ class _Paths:
     def order(self, rank: int) -> Ints:
         fixed = self.lattice.last_slots[self.lattice.movable :]
         return self.lattice.order(np.concatenate([self.slots(np.array([rank]))[0], fixed]))
-
-
-class _Ranked:
-    def __init__(self, paths: _Paths, ranks: Ints) -> None:
-        self._paths, self._ranks = paths, ranks
-
-    def __call__(self, k: int) -> Ints:
-        return self._paths.order(int(self._ranks[k]))

@@ -7,6 +7,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.control import Control, OutOfTime
 from core.jit import announcing_compilation, kernel
+from exact.hull import chord
 from exact.limits import TooMuchWork
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ def _zones(known: Floats, tolerance: tuple[float, float], takes_largest: bool) -
     zones: list[tuple[float, ...]] = [(0.0, known[-1, 0] + 16 * tolerance[0], np.inf, np.inf)]
     for group in np.array_split(np.arange(len(corners)), min(ZONES, len(corners))):
         left, right = known[group[0]], known[group[-1] + 1]
-        slope = 0.0 if takes_largest else (left[0] - right[0]) / (right[1] - left[1])
+        slope = 0.0 if takes_largest else chord(left, right)
         zones.append((slope, (corners[group] @ (1, slope)).max(), *corners[group].max(axis=0)))
     return np.array(zones)
 

@@ -161,5 +161,10 @@ def sample(space: Space, count: int, rng: Generator) -> Genes:
     rank = np.arange(len(space.low))
     if not space.osf:
         return rng.permuted(np.tile(rank.astype(np.int32), (count, 1)), axis=1)
-    genes = rng.integers(space.low, space.high + 1, (count, len(rank)))
-    return (np.sort(genes - rank, axis=1) + rank).astype(np.int32)
+    return make_rising(rng.integers(space.low, space.high + 1, (count, len(rank))))
+
+
+def make_rising(genes: Ints | Floats) -> Genes:
+    """Sort each row of OSF genes by how many planned jobs they follow, which keeps them within their bounds."""
+    rank = np.arange(genes.shape[1])
+    return (np.sort(genes - rank, axis=1) + rank).astype(np.int32, order="C")

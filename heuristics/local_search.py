@@ -192,8 +192,8 @@ def _explore(machine: Machine, bands: _Bands, rng: Generator) -> None:
             source = (first + offset) % size
             price_moves(machine, order, table, cost, source, moves)
             for target in range(size):
-                band = min(int(moves[target, 1] / bands.width) + 1, rows - 1)
-                if moves[target, 0] < bands.least[max(band - 1, 0)] - bands.slack:
+                band = min(int(moves[target, 1] / bands.width), rows - 2)
+                if moves[target, 0] < bands.least[band] - bands.slack:
                     _offer(bands, order, source, target, moves[target, 0], moves[target, 1])
             work += size
             if work >= STRIDE:

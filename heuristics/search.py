@@ -13,7 +13,7 @@ from core.errors import InputError, LimitError
 from core.front import Front, nondominated, pareto_front
 from core.history import History
 from core.instance import Instance
-from core.schedule import append_new, sort_all
+from core.schedule import sort_all
 from heuristics import metropolis, ranking, variation
 from heuristics.archive import Archive, cluster
 from heuristics.encoding import Encoding, Genes, sample, score_all
@@ -59,9 +59,9 @@ class Search:
         self._measure, self._control, self._rng = measure, control, np.random.default_rng(seed)
         self._archive = Archive.empty(len(self.encoding.space.low), *limits)
         self._found: Population | None = None
-        cheapest, undisturbed = sort_all(instance, measure), append_new(instance, measure)
+        cheapest = sort_all(instance, measure)
         self._ideal = np.array([cheapest.cost, 0.0])
-        scale = np.array([undisturbed.cost - cheapest.cost, cheapest.disruption])
+        scale = np.array([instance.append_cost - cheapest.cost, cheapest.disruption])
         self._scale = np.where(scale > 0, scale, 1.0)
 
     def first_population(self) -> Population:

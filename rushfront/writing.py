@@ -12,7 +12,7 @@ from core.errors import InputError, LimitError
 from core.files import PathLike, replacing
 from core.instance import Instance
 from core.result import Result
-from core.schedule import Schedule, append_new
+from core.schedule import Schedule
 from rushfront.clock import Clock
 from rushfront.reading.jobs import SCHEDULE_COLUMNS
 from rushfront.reading.json_tables import FORMAT
@@ -72,7 +72,7 @@ def describe_chosen(result: Result, clock: Clock | None) -> dict[str, Any]:
         "sequence": chosen.sequence,
         "start": chosen.start.tolist(),
         "finish": chosen.finish.tolist(),
-        "saving": append_new(chosen.instance).cost - chosen.cost,
+        "saving": chosen.instance.append_cost - chosen.cost,
         "broken_promises": chosen.broken_promises,
         "optimal": result.chosen_is_optimal,
         "cost_bound": result.cost_bound,

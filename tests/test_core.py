@@ -90,6 +90,7 @@ def test_the_lemmas_and_the_policies(problem):
     true = twin.front()
     assert core.least_cost(*jobs) == pytest.approx(true[-1][0]) == cheapest.cost
     assert (appended.disruption, appended.broken_promises) == (0, 0)
+    assert instance.append_cost == appended.cost
     if len(jobs[0]):
         assert core.makespan(*jobs) == pytest.approx(appended.finish[-1])
 

@@ -14,7 +14,7 @@ from core.instance import Instance
 from core.lattice import Lattice
 from core.schedule import MEASURES
 from exact.solver import solve_lattice
-from heuristics.encoding import Encoding, Genes, score_all
+from heuristics.encoding import Encoding, Genes, make_rising, score_all
 from validation.audit import Audit, best_reference
 
 __all__ = ["ReschedulingProblem"]
@@ -42,14 +42,12 @@ class ReschedulingProblem(Problem):
         return [self._encoding.order(genes) for genes in self._genes(x)]
 
     def _genes(self, x: ArrayLike) -> Genes:
-        rows, space, rank = np.atleast_2d(np.asarray(x, float)), self._encoding.space, np.arange(self.n_var)
+        rows, space = np.atleast_2d(np.asarray(x, float)), self._encoding.space
         if rows.shape[1:] != (self.n_var,) or not np.isfinite(rows).all():
             raise InputError(f"x must hold rows of {self.n_var} finite numbers")
         if not space.osf:
             return np.argsort(rows, axis=1).astype(np.int32)
-        return (np.sort(np.clip(np.rint(rows), space.low, space.high) - rank, axis=1) + rank).astype(
-            np.int32, order="C"
-        )
+        return make_rising(np.clip(np.rint(rows), space.low, space.high))
 
     def _evaluate(self, x: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         out["F"] = score_all(self._encoding.machine, self._encoding.space.osf, self._genes(x))

@@ -10,7 +10,7 @@ from rushfront.cli.terminal import guarded
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _command in (planning.solve, research.generate, research.audit, research.reproduce, research.stream):
-    app.command(no_args_is_help=False)(guarded(_command))
+    app.command()(guarded(_command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -70,7 +70,8 @@ class JobTable:
 
     def numbers(self, name: str, jobs: list[Job]) -> list[float]:
         """Return another column's numbers, for some of the jobs."""
-        cells = [job.row.cell(self.columns.named(name)) for job in jobs]
+        column = self.columns.named(name)
+        cells = [job.row.cell(column) for job in jobs]
         reader, values = NumberReader(cells, self.table.delimiter, self.decimal), []
         for job, cell in zip(jobs, cells, strict=True):
             try:
