@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-import rushfront
 from rushfront import InputError, StoredFront, generate, solve, stream_front
-from tests.helpers import CASES, assert_same_points, build, command, measures, problems, run
+from tests.helpers import assert_same_points, build, command, measures, problems, run
 
 
 def points_of(stored):
@@ -83,12 +82,3 @@ def test_damage_is_reported(streamed, tmp_path, damage, cause):
     (tmp_path / "f").write_bytes(damage(streamed.path.read_bytes()))
     with pytest.raises(InputError, match=cause):
         points_of(StoredFront(tmp_path / "f"))
-
-
-def test_files_of_format_1_still_open():
-    stored = StoredFront(CASES / "format-1" / "five-jobs.front")
-    assert (len(stored), stored.schedule(-1).cost) == (9, pytest.approx(73.068))
-    for suffix in ("csv", "xlsx", "json"):
-        plan = rushfront.read_jobs(CASES / "format-1" / f"schedule.{suffix}")
-        assert plan.names == ("J1", "J4", "J5", "J2", "J3")
-        assert plan.promises == pytest.approx([2, 3.2, 8.48, 17.72, 42.668])

@@ -1,0 +1,59 @@
+"""Programs written against a release, and files stored with it, keep working."""
+
+import json
+import shutil
+
+import pytest
+
+import rushfront
+from tests import surface
+from tests.helpers import CASES, five_jobs
+from validation import reproduce
+
+RELEASED = json.loads((CASES / "released-surface.json").read_text())
+FORMAT_1 = CASES / "format-1"
+
+
+def test_every_released_call_still_binds():
+    today = surface.signatures()
+    for name, old in RELEASED["signatures"].items():
+        positional = [parameter for parameter in old if parameter[1] == "POSITIONAL_OR_KEYWORD"]
+        assert [parameter[:2] for parameter in today[name][: len(positional)]] == [p[:2] for p in positional], name
+        defaults = {parameter: default for parameter, _, default in today[name]}
+        for parameter, _, default in old:
+            assert default in (defaults[parameter], "required"), (name, parameter)
+        added = [p for p in today[name] if p[0] not in [q[0] for q in old] and not p[1].startswith("VAR")]
+        assert "required" not in [default for *_, default in added], name
+
+
+@pytest.mark.parametrize(
+    ("part", "describe"), [("members", surface.members), ("flags", surface.flags), ("json", surface.json_keys)]
+)
+def test_every_released_member_flag_and_key_is_still_there(part, describe, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    today = describe()
+    assert {name: sorted(set(old) - set(today[name])) for name, old in RELEASED[part].items()} == {
+        name: [] for name in RELEASED[part]
+    }
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
+def test_schedules_and_fronts_of_format_1_open(suffix):
+    plan = rushfront.read_jobs(FORMAT_1 / f"schedule.{suffix}")
+    assert plan.names == ("J1", "J4", "J5", "J2", "J3")
+    assert plan.promises == pytest.approx([2, 3.2, 8.48, 17.72, 42.668])
+    found = rushfront.audit(five_jobs(), against=FORMAT_1 / f"front.{suffix}")
+    assert (found.passed, found.results[0].means["onvg"], found.results[0].means["optimal_share"]) == (True, 9, 1)
+
+
+def test_a_stream_of_format_1_opens():
+    stored = rushfront.StoredFront(FORMAT_1 / "five-jobs.front")
+    assert (len(stored), stored.schedule(-1).cost) == (9, pytest.approx(73.068))
+
+
+def test_a_reproduction_of_format_1_is_resumed_and_not_run_again(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "reproduction", tmp_path / "copy")
+    stored, steps = (folder / "runs.csv").read_text(), []
+    reproduce(folder, runs=1, experiments=[1], iterations=1, progress=lambda *step: steps.append(step))
+    assert steps[0] == ("Running trials", 1, 1)
+    assert (folder / "runs.csv").read_text() == stored
