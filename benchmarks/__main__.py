@@ -6,9 +6,9 @@ import platform
 import tempfile
 from pathlib import Path
 
-from core.control import available_cores
-from core.files import write_text
-from core.text import markdown
+from core.runtime.control import available_cores
+from core.runtime.files import write_text
+from core.text.formatting import markdown
 from rushfront import read_jobs
 
 SECTIONS = ("sizes", "growth", "hard", "reorder", "startup")

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import rushfront
-from core.control import Control
 from core.lattice import Lattice
-from exact.all_orders import with_cheapest
-from exact.sweep import plain_points
+from core.runtime.control import Control
+from exact.sets.all_orders import with_cheapest
+from exact.sweep.plain import plain_points
 
 
 class Measured(NamedTuple):

@@ -1,63 +1,18 @@
-"""What a solver returns: a front, and what is proved about it."""
+"""What a solver returns: an answer that can describe itself."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Literal
+from dataclasses import dataclass
 
-from core.front import Front
-from core.history import History
-from core.lattice import Scope
-from core.schedule import Schedule
-
-Status = Literal["exact", "approximate", "heuristic"]
+from core.answer import Answer
+from core.text.summary import as_html, as_text
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Answer):
     """A front, its chosen schedule, and what is proved about them."""
-
-    front: Front
-    method: str
-    #: "exact" is the whole front, "approximate" has a proved `gap`, and "heuristic" proves nothing.
-    status: Status
-    #: The schedules that the answer speaks of: "all", or those that "keep-order" in the plan.
-    scope: Scope
-    #: Every true Pareto point has a returned one that is worse by at most this share of each
-    #: objective's range. It is 0.0 if exact and None if unknown.
-    gap: float | None
-    budget: float | None = None
-    #: How many schedules a heuristic evaluated, and its history if that was asked for.
-    evaluations: int | None = None
-    history: History | None = field(default=None, repr=False)
-    _bound: float | None = field(default=None, repr=False)
-
-    @cached_property
-    def chosen_index(self) -> int:
-        """The chosen schedule's place in the front."""
-        return self.front.knee() if self.budget is None else self.front.within(self.budget)
-
-    @cached_property
-    def chosen(self) -> Schedule:
-        """The knee or, with a budget, the cheapest schedule found within it."""
-        return self.front.schedule(self.chosen_index)
-
-    @property
-    def cost_bound(self) -> float | None:
-        """No schedule in scope and within the budget costs less. None without a budget or a proof."""
-        return self.chosen.cost if self.budget is not None and self.status == "exact" else self._bound
-
-    @property
-    def chosen_is_optimal(self) -> bool:
-        """Whether the chosen schedule is proved to be a Pareto point, and the cheapest within any budget."""
-        return self.status == "exact" or self._bound == self.chosen.cost
 
     def summary(self) -> str:
         """Describe the result in a few lines of plain text."""
-        from core.summary import as_text
-
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from core.summary import as_html
-
         return as_html(self)

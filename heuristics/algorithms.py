@@ -1,12 +1,12 @@
 """The paper's algorithms, as loops over the steps of a `Search`. Importing this module imports numba."""
 
-from core.control import Control
 from core.errors import check_choice, check_count
 from core.front import Front
 from core.instance import Instance
-from core.jit import announcing_compilation
 from core.lattice import Scope
 from core.result import Result
+from core.runtime.control import Control
+from core.runtime.jit import announcing_compilation
 from heuristics.parameters import METHODS, Parameters
 from heuristics.search import Search
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.jit import kernel
+from core.runtime.jit import kernel
 from heuristics.encoding import Genes
 from heuristics.variation import copy_genes
 

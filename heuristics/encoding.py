@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from core.arrays import Floats, Ints
 from core.errors import InputError
 from core.instance import Instance
-from core.jit import kernel
 from core.lattice import Lattice
+from core.runtime.jit import kernel
 from core.schedule import TOLERANCE, counts_places, evaluate, takes_largest, with_frozen
 
 Genes = NDArray[np.int32]

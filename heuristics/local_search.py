@@ -12,9 +12,9 @@ import numpy as np
 from numpy.random import Generator
 
 from core.arrays import Floats
-from core.control import Control
 from core.front import Front, nondominated, pareto_front, union
-from core.jit import announcing_compilation, kernel
+from core.runtime.control import Control
+from core.runtime.jit import announcing_compilation, kernel
 from core.schedule import with_frozen
 from heuristics.encoding import Genes, Machine, below, job_harm, score, score_all
 from heuristics.variation import copy_genes

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from core.arrays import Floats
-from core.jit import kernel
+from core.runtime.jit import kernel
 from heuristics.archive import Archive, admit
 from heuristics.encoding import Genes, Machine, Space, decode, score
 from heuristics.variation import copy_genes, dominates, mutate

@@ -8,11 +8,11 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.control import Control
 from core.errors import InputError, LimitError
 from core.front import Front, nondominated, pareto_front
 from core.history import History
 from core.instance import Instance
+from core.runtime.control import Control
 from core.schedule import sort_all
 from heuristics import metropolis, ranking, variation
 from heuristics.archive import Archive, cluster

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from core.arrays import Floats, Ints
-from core.jit import kernel
+from core.runtime.jit import kernel
 from heuristics.encoding import Genes, Space, below
 
 

@@ -23,8 +23,8 @@ from core import (
     generate,
     sort_all,
 )
-from exact.stored import StoredFront
-from exact.stream import stream_front
+from exact.streaming.file_format import StoredFront
+from exact.streaming.writer import stream_front
 from heuristics import Parameters
 from rushfront.auditing import audit
 from rushfront.clock import Clock

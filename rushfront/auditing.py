@@ -4,15 +4,16 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from core.control import Control, Executor, Progress
 from core.errors import InputError, check_choice, check_count
 from core.instance import Instance
+from core.runtime.control import Control, Executor, Progress
 from core.schedule import MEASURES
 from heuristics.parameters import METHODS, Parameters
 from rushfront.solving import check_instance, check_parameters
 
 if TYPE_CHECKING:
-    from validation.audit import Audit, Solver
+    from validation.audits.findings import Audit
+    from validation.audits.judging import Solver
 
 
 def audit(
@@ -41,7 +42,8 @@ def audit(
     schedules, a `Front`, a `Result`, or bare rows of cost and disruption.
     """
     from rushfront.reading.fronts import read_front
-    from validation.audit import builtin, run_audit, submission
+    from validation.audits.judging import builtin, run_audit
+    from validation.audits.submissions import submission
 
     check_instance(instance)
     check_choice("disruption", disruption, MEASURES)

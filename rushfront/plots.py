@@ -7,7 +7,7 @@ import numpy as np
 from core.front import Front
 from core.result import Result
 from core.schedule import Schedule, append_new, sort_all
-from core.text import printable, width
+from core.text.formatting import printable, width
 from rushfront.clock import SECONDS, Clock
 
 if TYPE_CHECKING:

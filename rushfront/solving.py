@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from core.control import Control, OutOfTime, Progress
 from core.errors import InputError, LimitError, check_choice, check_count, check_number
 from core.instance import Instance
 from core.lattice import Lattice
 from core.result import Result
+from core.runtime.control import Control, OutOfTime, Progress
 from core.schedule import MEASURES
-from exact.all_orders import solve_all_orders, with_cheapest
-from exact.cpsat import CpSatModel
-from exact.enumeration import solve_by_enumeration
+from exact.lattice_solver import DEFAULT_GAP, solve_lattice
 from exact.limits import TooMuchWork
-from exact.solver import DEFAULT_GAP, solve_lattice
+from exact.references.cpsat import CpSatModel
+from exact.references.enumeration import solve_by_enumeration
+from exact.sets.all_orders import solve_all_orders, with_cheapest
 from heuristics import parameters as heuristic
 from heuristics.parameters import Parameters
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from core.errors import InputError, LimitError
-from core.files import PathLike, replacing
 from core.instance import Instance
 from core.result import Result
+from core.runtime.files import PathLike, replacing
 from core.schedule import Schedule
 from rushfront.clock import Clock
 from rushfront.reading.jobs import SCHEDULE_COLUMNS

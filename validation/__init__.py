@@ -1,9 +1,9 @@
 """Theorem checks, metrics, audits and the paper's experiments."""
 
-from validation.audit import Audit, AuditEntry
-from validation.claims import Claim
-from validation.experiments import reproduce
+from validation.audits.findings import Audit, AuditEntry
 from validation.metrics import Reference, coverage, onvg
-from validation.theorems import check_claims
+from validation.reproduction.running import reproduce
+from validation.theorems.checking import check_claims
+from validation.theorems.claims import Claim
 
 __all__ = ["Audit", "AuditEntry", "Claim", "Reference", "check_claims", "coverage", "onvg", "reproduce"]

@@ -10,9 +10,9 @@ import typer
 
 from core.errors import InputError
 from core.instance import Instance
-from core.text import printable
-from validation.cases import MAX_JOBS
-from validation.theorems import COUNT, SIZES, check_claims
+from core.text.formatting import printable
+from validation.theorems.checking import COUNT, SIZES, check_claims
+from validation.theorems.small_cases import MAX_JOBS
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from core.arrays import Floats, Ints
-from core.control import Control
 from core.errors import InputError, RushfrontWarning, check_choice
 from core.instance import Instance
 from core.lattice import Lattice
+from core.runtime.control import Control
 from core.schedule import MEASURES
-from exact.solver import solve_lattice
+from exact.lattice_solver import solve_lattice
 from heuristics.encoding import Encoding, Genes, make_rising, score_all
-from validation.audit import Audit, best_reference
+from validation.audits.findings import Audit
+from validation.audits.judging import best_reference
 
 __all__ = ["ReschedulingProblem"]
 

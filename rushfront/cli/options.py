@@ -10,8 +10,8 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from core.errors import InputError
-from core.files import check_writable
 from core.instance import Instance
+from core.runtime.files import check_writable
 from core.schedule import MEASURES
 from heuristics.parameters import Parameters
 from rushfront.clock import Clock, parse_moment

@@ -9,8 +9,8 @@ from typing import Annotated
 
 from core.errors import InputError, check_number
 from core.result import Result
-from core.summary import COLUMNS, as_text
-from core.text import printable
+from core.text.formatting import printable
+from core.text.summary import COLUMNS, as_text
 from rushfront import solving
 from rushfront.cli.options import (
     AsJson,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import rushfront
-from core.text import plural, printable
+from core.text.formatting import plural, printable
 from heuristics.parameters import METHODS
 from rushfront.cli.options import (
     AsJson,

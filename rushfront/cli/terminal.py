@@ -14,9 +14,9 @@ from typing import Any
 
 import typer
 
-from core.control import COMPILING, Progress
 from core.errors import InputError
-from core.text import printable
+from core.runtime.control import COMPILING, Progress
+from core.text.formatting import printable
 
 #: Work that ends sooner shows no progress. In a log, later lines come this far apart.
 QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0

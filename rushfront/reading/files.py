@@ -5,7 +5,7 @@ import re
 import sys
 
 from core.errors import InputError, LimitError
-from core.files import PathLike
+from core.runtime.files import PathLike
 from rushfront.reading.delimited import read_delimited
 from rushfront.reading.encodings import decode
 from rushfront.reading.json_tables import read_json

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError
-from core.files import PathLike
 from core.instance import Instance
+from core.runtime.files import PathLike
 from rushfront.reading.files import read_table
 from rushfront.reading.numbers import NumberReader, looks_numeric
 from rushfront.reading.table import HEADER_ROWS, Row, Table, Wanted, as_text, fold, quote
 from rushfront.reading.vocabulary import is_total
-from validation.audit import Submission, reevaluate
+from validation.audits.submissions import Submission, reevaluate
 
 MAX_POINTS = 3_000_000
 _HEADERS = {"cost": "cost", "f1": "cost", "disruption": "harm", "f2": "harm"}

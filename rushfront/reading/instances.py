@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from core.errors import InputError, RushfrontWarning, check_choice, check_number
-from core.files import PathLike
 from core.instance import MAX_JOBS, Instance
+from core.runtime.files import PathLike
 from rushfront.clock import check_unit
 from rushfront.reading.columns import chosen_columns, find_columns, missing_column, recognises
 from rushfront.reading.files import read_table

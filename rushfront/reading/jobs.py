@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from core.errors import InputError
-from core.text import plural
+from core.text.formatting import plural
 from rushfront.clock import SECONDS, check_unit
 from rushfront.reading.columns import Columns
 from rushfront.reading.numbers import NumberReader, looks_numeric

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from core.errors import LimitError
-from core.files import PathLike, write_text
 from core.instance import Instance
 from core.result import Result
+from core.runtime.files import PathLike, write_text
 from core.schedule import Schedule, append_new, counts_places, sort_all, tolerances
-from core.summary import describe_instance, describe_proof
+from core.text.summary import describe_instance, describe_proof
 from rushfront.clock import SECONDS, Clock
 
 MAX_JOBS = 10_000

@@ -1,0 +1,1 @@
+"""Threads, deadlines, compilation and safe writes. Nothing here knows about scheduling."""

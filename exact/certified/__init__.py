@@ -1,0 +1,1 @@
+"""Lattice fronts with a proved gap, at any size."""

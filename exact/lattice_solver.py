@@ -1,0 +1,117 @@
+"""Choose among the lattice solvers, within the work limits, and say what was proved."""
+
+import warnings
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from core.arrays import Ints
+from core.errors import LimitError, RushfrontWarning
+from core.front import Front, pareto_front, union
+from core.lattice import Lattice
+from core.result import Result
+from core.runtime.control import Control, OutOfTime
+from core.schedule import takes_largest
+from exact.certified.hull_walks import walk_to
+from exact.certified.splitting import LEAST_GAP, certified_front, paths_front
+from exact.hull import GRID_LIMIT, Hull, chord
+from exact.limits import AUTO, BUDGET, EXACT, PLAIN_CELLS, PLAIN_LABELS, Limits, TooMuchWork, check_size
+from exact.sweep.plain import plain_front
+
+DEFAULT_GAP = 0.001
+
+
+def solve_lattice(
+    lattice: Lattice,
+    control: Control,
+    method: str = "auto",
+    gap: float = DEFAULT_GAP,
+    budget: float | None = None,
+) -> Result:
+    """Return the exact front where the limits of `method` allow, and else a certified one."""
+    insist = method == "exact" or gap < LEAST_GAP
+    answer = partial(Result, method=method, scope=lattice.scope, budget=budget)
+    if front := short_front(lattice):
+        return answer(front, status="exact", gap=0.0)
+    hull = Hull(lattice)
+    try:
+        front = _exact_front(hull, EXACT if insist else AUTO if budget is None else BUDGET, control)
+        return answer(front, status="exact", gap=0.0)
+    except TooMuchWork as reason:
+        if insist and not control.timed:
+            raise LimitError(
+                f"the exact front is too large: {reason}. Use method auto, with a gap of {LEAST_GAP:g} or more, "
+                "for a front with a proved gap; a budget for one proved schedule; "
+                "or `rushfront stream` to write a long front to disk"
+            ) from None
+    except OutOfTime:
+        pass
+    gap = DEFAULT_GAP if gap < LEAST_GAP else gap
+    front, proved = certified_front(hull, gap, control)
+    if proved > gap:
+        message = f"the work or time limit was reached with a proved gap of {proved:.3g}, not {gap:g}"
+        warnings.warn(message, RushfrontWarning, stacklevel=3)
+    result = answer(front, status="approximate", gap=proved)
+    return result if budget is None else _settle_budget(result, hull, budget, control)
+
+
+def short_front(lattice: Lattice) -> Front | None:
+    """Return the exact front if it needs no search, and else None.
+
+    Under a max measure only the number of new jobs ahead of the last planned job matters, so
+    those jobs take their cheapest slots. The same list serves when the front is a single point.
+    """
+    jobs = np.arange(lattice.movable)
+    steps = np.column_stack(
+        [-lattice.saving(jobs, lattice.first_slots[jobs]), lattice.harm(jobs, lattice.first_slots[jobs])]
+    )
+    walk = np.cumsum(np.vstack([(lattice.append_cost, 0.0), steps]), axis=0, dtype=np.longdouble).astype(float)
+    single = walk[0, 0] - walk[-1, 0] <= 2 * lattice.cost_tolerance or walk[-1, 1] <= 2 * lattice.harm_tolerance
+    if not (single or takes_largest(lattice.measure)):
+        return None
+    return pareto_front(lattice.instance, lattice.measure, walk, partial(_first_moved, lattice))
+
+
+def _first_moved(lattice: Lattice, count: int) -> Ints:
+    return lattice.order(np.concatenate([lattice.first_slots[:count], lattice.last_slots[count:]]))
+
+
+def _exact_front(hull: Hull, limits: Limits, control: Control) -> Front:
+    lattice = hull.lattice
+    check_size(lattice, limits)
+    if (lattice.last_slots - lattice.first_slots).sum() <= PLAIN_CELLS and (
+        front := plain_front(lattice, PLAIN_LABELS)
+    ):
+        return front
+    from exact.windows.whole_front import whole_front
+
+    return whole_front(hull, limits, control)
+
+
+def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) -> Result:
+    """Add the cheapest schedule within the budget if one window can prove it, and else a bound."""
+    lattice = hull.lattice
+    left, right = hull.edge_at(budget + lattice.harm_tolerance)
+    slope = chord(left, right)
+    lowest = hull.vertex(slope)
+    bound = max(lowest.cost - slope * (budget - lowest.harm), right.cost)
+    result = replace(result, front=union(result.front, paths_front(lattice, [walk_to(hull, left, right, budget)])))
+    if result.chosen.cost <= bound + lattice.cost_tolerance or budget + lattice.harm_tolerance < _least_harm(lattice):
+        return replace(result, _bound=result.chosen.cost)
+    if lattice.cells <= GRID_LIMIT and not control.expired():
+        try:
+            from exact.windows.one_window import Windows, load_kernels
+
+            load_kernels(control)
+            found = control.run(lambda stop: Windows(lattice, AUTO.arena, stop).cheapest_within(left, right, budget))
+            result = replace(result, front=union(result.front, paths_front(lattice, [hull.slots(left.slope), *found])))
+            return replace(result, _bound=result.chosen.cost)
+        except (TooMuchWork, OutOfTime):
+            pass  # The hull's bound stands.
+    return replace(result, _bound=bound - lattice.cost_tolerance)
+
+
+def _least_harm(lattice: Lattice) -> float:
+    """Return the disruption of the mildest change: the shortest new job passes the last planned one."""
+    return float(lattice.harm(0, len(lattice.planned) - 1))

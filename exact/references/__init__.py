@@ -1,0 +1,1 @@
+"""Second opinions, which share no search with the solvers."""

@@ -1,0 +1,211 @@
+"""An epsilon-constraint sweep with OR-Tools CP-SAT.
+
+CP-SAT needs integers. Where the coefficients are whole multiples of one unit, they are scaled
+exactly. Otherwise savings are rounded up and disruptions down, so that the integer model is a
+relaxation, and each schedule is re-evaluated and then excluded. The bound on disruption only
+moves past a schedule once no unseen one can be cheaper, so rounding costs solves and never a point.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import InputError, LimitError, check_count
+from core.front import front_of
+from core.instance import Instance
+from core.lattice import Lattice
+from core.result import Result
+from core.runtime.control import Control, OutOfTime, Progress
+from core.schedule import Schedule, evaluate
+
+#: The coefficients of each objective sum to at most this. CP-SAT has erred on large ones.
+INTEGER_RANGE = 10_000_000
+#: Booleans in a model, and in one that is swept with no time limit.
+MAX_CELLS, MAX_UNTIMED_CELLS = 50_000, 400
+MAX_SCHEDULES = 20_000
+
+
+class _Scaled(NamedTuple):
+    """`scale` times the true coefficients, as integers; `exact` if nothing was rounded."""
+
+    coefficients: Ints
+    scale: float
+    exact: bool
+
+
+class CpSatModel:
+    """The lattice as a CP-SAT model, with one Boolean for each pair of a new and a planned job.
+
+    Add constraints to `model`, using `runs_before` and `position`, then call `solve`. The plan
+    keeps its order and new jobs run shortest first. `cut=True` also applies Theorems 2 and 3,
+    which added constraints can make untrue.
+
+    Attributes:
+        model: the `ortools.sat.python.cp_model.CpModel`.
+        cost_scale, disruption_scale: the integer units to one unit of each objective.
+    """
+
+    def __init__(self, instance: Instance, disruption: str = "total-delay", *, cut: bool = False) -> None:
+        from ortools.sat.python import cp_model
+
+        self._lattice = lattice = Lattice(instance, disruption)
+        first = lattice.first_slots if cut else np.zeros_like(lattice.first_slots)
+        if (cells := int((lattice.last_slots - first).sum())) > MAX_CELLS:
+            raise LimitError(f"cpsat takes at most {MAX_CELLS:,} Booleans, not {cells:,}; use method auto")
+        self.model: Any = cp_model.CpModel()
+        #: New job j, counted shortest first, runs before planned job i.
+        self._passes = {
+            (j, i): self.model.new_bool_var(f"passes_{j}_{i}")
+            for j in range(len(lattice.new))
+            for i in range(first[j], len(lattice.planned))
+        }
+        for (j, i), passes in self._passes.items():
+            for implied in ((j, i + 1), (j - 1, i)):
+                if implied in self._passes:
+                    self.model.add_implication(passes, self._passes[implied])
+        self._jobs, slots = np.array(list(self._passes), np.int64).reshape(-1, 2).T
+        saved = lattice.saving(self._jobs, slots) - lattice.saving(self._jobs, slots + 1)
+        self._saving = _to_integers(saved, lattice.cost_tolerance, up=True)
+        harm = lattice.harm(self._jobs, slots) - lattice.harm(self._jobs, slots + 1)
+        self._harm = _to_integers(harm, lattice.harm_tolerance, up=False)
+        self.cost_scale, self.disruption_scale = self._saving.scale, self._harm.scale
+        self._own_constraints = len(self.model.proto.constraints)
+        appended = lattice.order(lattice.last_slots)[instance.frozen :]
+        self._rank = {instance.names[job]: k for k, job in enumerate(appended)}
+
+    def runs_before(self, new_job: str, planned_job: str) -> Any:
+        """Return the Boolean that is true when this new job runs before this planned job."""
+        j, i = self._find(new_job) - len(self._lattice.planned), self._find(planned_job)
+        if j < 0 or i >= len(self._lattice.planned):
+            raise InputError(f"runs_before takes a new job and a planned job, not {new_job!r} and {planned_job!r}")
+        return self._passes[j, i] if (j, i) in self._passes else self.model.new_constant(0)
+
+    def position(self, job: str) -> Any:
+        """Return a linear expression for the job's place in the order, counted from 0."""
+        k, planned = self._find(job), len(self._lattice.planned)
+        passed = sum(x for (j, i), x in self._passes.items() if (i == k if k < planned else j == k - planned))
+        return self._lattice.instance.frozen + k + (passed if k < planned else -passed)
+
+    def solve(
+        self,
+        *,
+        budget: float | None = None,
+        time_limit: float | None = None,
+        seed: int = 0,
+        progress: Progress | None = None,
+    ) -> Result:
+        """Sweep the front of the model, from the cheapest schedule to the least disruptive.
+
+        The status is "exact" if the sweep ends, and "heuristic" if a limit stops it. It runs on
+        one worker, because parallel CP-SAT is not repeatable.
+        """
+        control, lattice = Control(time_limit, 1, progress), self._lattice
+        if len(self._passes) > MAX_UNTIMED_CELLS and not control.timed:
+            raise LimitError(
+                f"cpsat would sweep {len(self._passes):,} Booleans, and more than {MAX_UNTIMED_CELLS} can take "
+                "hours; give a time limit, or use method auto"
+            )
+        found: list[Schedule] = []
+        try:
+            complete = self._sweep(found, check_count("seed", seed) % 2**31, control)
+        except OutOfTime:
+            complete = False
+        constrained = len(self.model.proto.constraints) > self._own_constraints
+        if not constrained:
+            ends = [self._schedule(slots) for slots in (lattice.last_slots, lattice.first_slots)]
+            # Both ends are known, which catches a false OPTIMAL or INFEASIBLE.
+            complete &= any(s.disruption <= lattice.harm_tolerance for s in found)
+            complete &= any(s.cost <= ends[1].cost + lattice.cost_tolerance for s in found)
+            found += ends
+        if not found:
+            raise InputError("no schedule meets the added constraints" if complete else "no schedule was found in time")
+        front, scope = front_of(found, lattice.measure), "keep-order" if constrained else lattice.scope
+        return Result(front, "cpsat", "exact" if complete else "heuristic", scope, 0.0 if complete else None, budget)
+
+    def _sweep(self, found: list[Schedule], seed: int, control: Control) -> bool:
+        lattice, cells = self._lattice, list(self._passes.values())
+        saving, harm = (
+            sum(c * x for c, x in zip(scaled.coefficients.tolist(), cells, strict=True))
+            for scaled in (self._saving, self._harm)
+        )
+        bound = int(self._harm.coefficients.sum())
+        unsettled: list[tuple[Schedule, Ints]] = []
+        while bound >= 0:
+            if len(found) >= MAX_SCHEDULES:
+                return False
+            model = self.model.clone()
+            model.add(harm <= bound)
+            for _, seen in unsettled:
+                model.add_bool_or([~x if value else x for x, value in zip(cells, seen, strict=True)])
+            model.maximize(saving)
+            if (values := _optimise(model, cells, seed, control)) is None:
+                break
+            most = int(values @ self._saving.coefficients)
+            if self._saving.exact:  # Among the cheapest, take the least disruptive.
+                model.add(saving == most)
+                model.minimize(harm)
+                if (values := _optimise(model, cells, seed, control)) is None:
+                    return False
+            slots = lattice.last_slots - np.bincount(self._jobs[values > 0], minlength=len(lattice.new))
+            found.append(self._schedule(slots))
+            unsettled.append((found[-1], values))
+            unseen_cost = lattice.append_cost - most / self._saving.scale
+            for schedule, seen in unsettled:
+                if self._saving.exact or schedule.cost <= unseen_cost + lattice.cost_tolerance:
+                    below = math.floor((schedule.disruption - lattice.harm_tolerance) * self._harm.scale)
+                    bound = min(bound, int(seen @ self._harm.coefficients) - 1 if self._harm.exact else below)
+            unsettled = [entry for entry in unsettled if entry[1] @ self._harm.coefficients <= bound]
+            control.report(f"CP-SAT: {len(found)} schedules")
+        return True
+
+    def _schedule(self, slots: Ints) -> Schedule:
+        return evaluate(self._lattice.instance, self._lattice.order(slots), self._lattice.measure)
+
+    def _find(self, job: str) -> int:
+        if job not in self._rank:
+            raise InputError(f"no job that can move is named {job!r}")
+        return self._rank[job]
+
+
+def _optimise(model: Any, cells: list[Any], seed: int, control: Control) -> Ints | None:
+    """Return the cells' values in an optimal solution, or None if there is no solution."""
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.random_seed = 1, seed
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.cp_model_presolve = False  # On models this small it costs more than it saves.
+    solver.parameters.max_time_in_seconds = max(control.seconds_left(), 1e-3)
+    try:
+        status = control.run(lambda _: solver.solve(model))
+    finally:
+        solver.stop_search()
+    if status == cp_model.OPTIMAL:
+        return np.array([solver.value(x) for x in cells], np.int64)
+    if status == cp_model.INFEASIBLE:
+        return None
+    if status == cp_model.MODEL_INVALID:
+        raise InputError(f"CP-SAT rejects the model: {model.validate()}")
+    if control.timed:
+        raise OutOfTime
+    raise RuntimeError(f"CP-SAT stopped with status {solver.status_name(status)}")
+
+
+def _to_integers(values: Floats, tolerance: float, *, up: bool) -> _Scaled:
+    largest, total = float(np.abs(values).max(initial=0)), float(np.abs(values).sum())
+    if not largest:
+        return _Scaled(np.zeros(len(values), np.int64), 1.0, True)
+    units = 1
+    for value in np.unique(values / largest).tolist():
+        units = math.lcm(units, Fraction(value).limit_denominator(INTEGER_RANGE).denominator)
+        if units * total / largest > INTEGER_RANGE:
+            break
+    else:
+        scale = units / largest
+        if np.abs(values * scale - np.rint(values * scale)).sum() <= tolerance * scale:
+            return _Scaled(np.rint(values * scale).astype(np.int64), scale, True)
+    scale = INTEGER_RANGE / total
+    return _Scaled((np.ceil if up else np.floor)(values * scale).astype(np.int64), scale, False)

@@ -1,0 +1,1 @@
+"""Exact fronts that go to disk as they are found."""

@@ -1,0 +1,155 @@
+"""The file format of a streamed front, and its reader. docs/large.md describes the format."""
+
+import json
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import InputError, check_number
+from core.front import check_index
+from core.instance import Instance
+from core.lattice import Lattice
+from core.runtime.files import PathLike
+from core.schedule import Schedule, evaluate
+from exact.hull import Hull
+from exact.lattice_solver import short_front
+
+MAGIC = b"rushfront front\n"
+FORMAT = 1
+#: Before each block: its points, its bytes, their CRC-32, and its first disruption.
+_BLOCK = struct.Struct("<QQId")
+
+
+class Block(NamedTuple):
+    offset: int
+    points: int
+    size: int
+    checksum: int
+    first_harm: float
+
+
+class StoredFront:
+    """An exact front in a file written by `stream_front`. It reads one block at a time.
+
+    Attributes:
+        instance: the instance, which the file holds too.
+        measure, scope: as for a `Front` and a `Result`.
+    """
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
+        try:
+            with self.path.open("rb") as file:
+                self._lattice, count = _read_header(file, self.path)
+                self._blocks = list(list_blocks(file))
+        except OSError as error:
+            raise InputError(f"{path}: cannot read: {error.strerror}") from None
+        if len(self._blocks) != count:
+            raise InputError(f"{path}: the file is cut short, with {len(self._blocks)} of {count} blocks")
+        self._blocks = [block for block in self._blocks if block.points]
+        self._ends = np.cumsum([block.points for block in self._blocks])
+        self.instance = self._lattice.instance
+        self.measure, self.scope = self._lattice.measure, self._lattice.scope
+
+    def __len__(self) -> int:
+        return int(self._ends[-1])
+
+    def __repr__(self) -> str:
+        return f"StoredFront({str(self.path)!r}, {len(self):,} points)"
+
+    def chunks(self) -> Iterator[Floats]:
+        """Yield the points, as (n, 2) arrays of cost and disruption, by rising disruption."""
+        return map(self._read, range(len(self._blocks)))
+
+    def point(self, k: int) -> Floats:
+        """Return point k's cost and disruption."""
+        k = check_index(k, len(self))
+        block = int(np.searchsorted(self._ends, k, side="right"))
+        return self._read(block)[k - self._ends[block]]
+
+    def within(self, budget: float) -> int:
+        """Return the index of the cheapest point whose disruption is at most `budget`."""
+        allowed = check_number("budget", budget) + self._lattice.harm_tolerance
+        block = max(int(np.searchsorted([block.first_harm for block in self._blocks], allowed, side="right")) - 1, 0)
+        inside = int(np.searchsorted(self._read(block)[:, 1], allowed, side="right"))
+        return int(self._ends[block]) - self._blocks[block].points + inside - 1
+
+    def schedule(self, k: int) -> Schedule:
+        """Work out a schedule that reaches point k."""
+        point = self.point(k)
+        if short := short_front(self._lattice):
+            return short.schedule(short.within(point[1]))
+        from exact.windows.whole_front import order_at
+
+        return evaluate(self.instance, order_at(Hull(self._lattice), point[None], 0), self.measure)
+
+    def _read(self, k: int) -> Floats:
+        with self.path.open("rb") as file:
+            points = read_block(file, self._blocks[k])
+        if points is None:
+            raise InputError(f"{self.path}: the block at byte {self._blocks[k].offset} is damaged")
+        return points
+
+
+def header_bytes(lattice: Lattice, blocks: int, cut: str) -> bytes:
+    """Return the start of a file. `cut` identifies how the front is cut into blocks."""
+    instance, planned = lattice.instance, len(lattice.instance.planned)
+    jobs = list(zip(instance.names, instance.durations.tolist(), strict=True))
+    described = {"planned": jobs[:planned], "new": jobs[planned:], "a": instance.a, "b": instance.b}
+    described |= {"now": instance.now, "starts": instance.starts.tolist()}
+    header = {"format": FORMAT, "disruption": lattice.measure, "blocks": blocks, "cut": cut, "instance": described}
+    return MAGIC + json.dumps(header).encode() + b"\n"
+
+
+def _read_header(file: BinaryIO, path: Path) -> tuple[Lattice, int]:
+    """Return the stored problem, and how many blocks must follow."""
+    if file.read(len(MAGIC)) != MAGIC:
+        raise InputError(f"{path}: this is not a streamed front")
+    try:
+        header = json.loads(file.readline())
+        if header["format"] == FORMAT:
+            jobs = header["instance"]
+            instance = Instance(**{**jobs, "planned": dict(jobs["planned"]), "new": dict(jobs["new"])})
+            return Lattice(instance, header["disruption"]), int(header["blocks"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: the header is damaged") from None
+    raise InputError(f"{path}: format {header['format']} needs a later version of rushfront")
+
+
+def block_bytes(points: Floats) -> bytes:
+    """Pack points without loss. Neighbours differ in their low bytes only, so differences compress well."""
+    bits = np.ascontiguousarray(points.T, "<f8").view("<i8")
+    steps = np.diff(bits, prepend=0).astype("<i8")
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    data = (
+        packer.compress(steps.view(np.uint8).reshape(2, len(points), 8).transpose(0, 2, 1).tobytes()) + packer.flush()
+    )
+    return _BLOCK.pack(len(points), len(data), zlib.crc32(data), points[0, 1] if len(points) else 0.0) + data
+
+
+def list_blocks(file: BinaryIO) -> Iterator[Block]:
+    """Yield the whole blocks from the file's position on."""
+    offset, end = file.tell(), file.seek(0, 2)
+    while offset + _BLOCK.size <= end:
+        file.seek(offset)
+        block = Block(offset + _BLOCK.size, *_BLOCK.unpack(file.read(_BLOCK.size)))
+        offset = block.offset + block.size
+        if offset > end:
+            return
+        yield block
+
+
+def read_block(file: BinaryIO, block: Block) -> Floats | None:
+    """Return a block's points, or None if it is damaged."""
+    file.seek(block.offset)
+    data = file.read(block.size)
+    if not data or zlib.crc32(data) != block.checksum or len(data := zlib.decompress(data)) != 16 * block.points:
+        return None
+    planes = np.frombuffer(data, np.uint8).reshape(2, 8, block.points)
+    steps = np.ascontiguousarray(planes.transpose(0, 2, 1)).view("<i8")[:, :, 0]
+    return np.ascontiguousarray(np.cumsum(steps, axis=1).view(np.float64).T)

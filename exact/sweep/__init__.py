@@ -1,0 +1,1 @@
+"""Label setting over the whole lattice, for small instances."""

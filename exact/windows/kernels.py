@@ -1,0 +1,342 @@
+"""Kernels: label setting inside one window of the front.
+
+For a slope, a path's *excess* is how far its `cost + slope * disruption` lies above the least
+possible. A pass finds every Pareto point of the window whose excess is within a *reach*.
+
+Few slots lie on such paths, and they fall into groups of new jobs that cannot get in each other's
+way. So the groups may be swept in any order. Sweeping the cheapest deviations last keeps the
+label lists short until the end, and that is where most of the speed comes from.
+
+A label is a row of the *arena*: its cost and disruption, relative to the slope's best path.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.runtime.jit import kernel
+
+#: How a window ended.
+PROVED, OVER_LIMIT, STOPPED = 0, 1, 2
+#: A pass's least and most disruption, its reach, and its grain of cost. Lists keep one label for
+#: each grain, which can lose a grain for each job swept. A grain of 0 loses nothing.
+Limits = tuple[float, float, float, float]
+
+
+class Prices(NamedTuple):
+    """The lattice as kernels see it. `core.lattice.Lattice` explains the fields."""
+
+    pace: Floats
+    new: Floats
+    push: Floats
+    work_behind: Floats
+    jobs_behind: Floats
+    exposure: Floats
+    first_slots: Ints
+    append_cost: float
+    cost_tolerance: float
+    harm_tolerance: float
+
+
+class Bounds(NamedTuple):
+    """What one slope says about every slot of every new job."""
+
+    slope: float
+    #: The best path, and its point.
+    best: Ints
+    cost: float
+    harm: float
+    #: `through[j, i]`: the least excess of a path that puts job j in slot i.
+    through: Floats
+    #: `rest[j + 1, i]`: the least excess that the later jobs then add.
+    rest: Floats
+
+
+class Trace(NamedTuple):
+    """Where a pass left its label lists."""
+
+    #: The new jobs that can move, in the order swept.
+    jobs: Ints
+    #: Each new job's first and last live slot.
+    low: Ints
+    high: Ints
+    #: List number `heads[k] + i - low[jobs[k]]` has the labels with `jobs[k]` in slot i or earlier.
+    heads: Ints
+    #: List number n is `arena[edges[n]:edges[n + 1]]`. List 0 has the empty label.
+    edges: Ints
+
+
+@kernel
+def _saving(prices: Prices, job: int, slot: int) -> float:
+    return prices.pace[job] * (prices.work_behind[slot] - prices.new[job] * prices.jobs_behind[slot])
+
+
+@kernel
+def _step(prices: Prices, job: int, slot: int, best: int) -> tuple[float, float]:
+    """Return the change in cost and disruption when a job leaves its best slot."""
+    cost = _saving(prices, job, best) - _saving(prices, job, slot)
+    return cost, prices.push[job] * (prices.exposure[slot] - prices.exposure[best])
+
+
+@kernel
+def find_bounds(prices: Prices, slope: float) -> Bounds:
+    """Run one weighted shortest path from each end of the lattice."""
+    jobs, slots = len(prices.new), len(prices.exposure)
+    through, rest = np.empty((jobs, slots)), np.empty((jobs + 1, slots))
+    before, best = np.empty(slots), np.empty(jobs, np.int64)
+    for slot in range(slots):
+        rest[jobs, slot] = before[slot] = 0.0
+    for job in range(jobs - 1, -1, -1):
+        least, first, push = np.inf, prices.first_slots[job], slope * prices.push[job]
+        for slot in range(slots - 1, first - 1, -1):
+            through[job, slot] = push * prices.exposure[slot] - _saving(prices, job, slot)
+            least = min(least, through[job, slot] + rest[job + 1, slot])
+            rest[job, slot] = least
+        for slot in range(prices.first_slots[job - 1] if job else 0, first):
+            rest[job, slot] = least
+
+    optimum, saved, harm, chosen = rest[0, 0], 0.0, 0.0, 0
+    for job in range(jobs):
+        chosen = max(chosen, prices.first_slots[job])
+        while chosen + 1 < slots and through[job, chosen] + rest[job + 1, chosen] > rest[job, chosen + 1]:
+            chosen += 1
+        best[job] = chosen
+        saved += _saving(prices, job, chosen)
+        harm += prices.push[job] * prices.exposure[chosen]
+        least = np.inf
+        for slot in range(prices.first_slots[job], slots):
+            reached = before[slot] + through[job, slot]
+            through[job, slot] = reached + rest[job + 1, slot] - optimum
+            least = min(least, reached)
+            before[slot] = least
+    return Bounds(slope, best, prices.append_cost - saved, harm, through, rest)
+
+
+@kernel
+def _plan_pass(prices: Prices, bounds: Bounds, reach: float) -> Trace:
+    """Find the live slots, and order the jobs group by group, dearest deviation first."""
+    count = len(bounds.best)
+    low, high, jobs = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
+    cheapest, movable, group = np.empty(count), 0, 0
+    for job in range(count):
+        low[job] = high[job] = bounds.best[job]
+        least = np.inf
+        for slot in range(prices.first_slots[job], len(prices.exposure)):
+            if bounds.through[job, slot] <= reach and slot != bounds.best[job]:
+                low[job], high[job] = min(low[job], slot), max(high[job], slot)
+                least = min(least, bounds.through[job, slot])
+        if job:
+            high[job] = max(high[job], high[job - 1])
+        cheapest[job] = least
+    for job in range(count - 2, -1, -1):  # Rounding at the very edge of the reach can leave a dent.
+        low[job] = min(low[job], low[job + 1])
+
+    while group < count:
+        end, least = group + 1, cheapest[group]
+        while end < count and low[end] < high[end - 1]:
+            least, end = min(least, cheapest[end]), end + 1
+        if low[group] < high[group]:
+            at = movable
+            while at and cheapest[jobs[at - 1]] < least:
+                jobs[at - 1 + end - group], at = jobs[at - 1], at - 1
+            for job in range(group, end):
+                jobs[at + job - group], cheapest[job] = job, least
+            movable += end - group
+        group = end
+
+    heads, lists = np.empty(movable, np.int64), 1
+    for k in range(movable):
+        heads[k] = lists
+        lists += high[jobs[k]] - low[jobs[k]] + 1
+    return Trace(jobs[:movable], low, high, heads, np.empty(lists + 1, np.int64))
+
+
+@kernel
+def _source(trace: Trace, k: int, slot: int) -> int:
+    """Return the number of the list that the k-th job swept extends when it takes `slot`."""
+    if k == 0:
+        return 0
+    earlier = trace.jobs[k - 1]
+    last = min(slot, trace.high[earlier]) if earlier == trace.jobs[k] - 1 else trace.high[earlier]
+    return trace.heads[k - 1] + last - trace.low[earlier]
+
+
+@kernel
+def _first_from(arena: Floats, start: int, end: int, harm: float) -> int:
+    """Return the first label of a list with at least this disruption."""
+    while start < end:
+        middle = (start + end) >> 1
+        if arena[middle, 1] < harm:
+            start = middle + 1
+        else:
+            end = middle
+    return start
+
+
+@kernel
+def _merge(
+    arena: Floats,
+    spans: tuple[int, int, int, int],
+    step: tuple[float, float],
+    line: tuple[float, float],
+    tolerance: float,
+) -> int:
+    """Merge a list with a shifted list, and keep the Pareto labels that lie under a line.
+
+    The result starts where the first list ends, and its end is returned. This is the hot loop.
+    It has no branch on the data, which could not be predicted, and its flat unsigned indices
+    need neither a multiplication nor a check for negative values.
+    """
+    flat, one, two = arena.reshape(-1), np.uint64(1), np.uint64(2)
+    a, a_end = np.uint64(2 * spans[0]), np.uint64(2 * spans[1])
+    b, b_end = np.uint64(2 * spans[2]), np.uint64(2 * spans[3])
+    out, to_beat, (slope, ceiling) = a_end, np.inf, line
+    while a < a_end and b < b_end:
+        from_b = np.uint64(flat[b + one] + step[1] < flat[a + one])
+        at = a - (a - b) * from_b
+        cost, harm = flat[at] + step[0] * from_b, flat[at + one] + step[1] * from_b
+        a, b = a + two * (one - from_b), b + two * from_b
+        flat[out], flat[out + one] = cost, harm
+        out += two * np.uint64((cost < to_beat) & (cost + slope * harm <= ceiling))
+        to_beat = min(to_beat, cost - tolerance * (cost < to_beat))
+    at, end, shift = (a, a_end, (0.0, 0.0)) if a < a_end else (b, b_end, step)
+    while at < end:
+        cost, harm = flat[at] + shift[0], flat[at + one] + shift[1]
+        flat[out], flat[out + one] = cost, harm
+        out += two * np.uint64((cost < to_beat) & (cost + slope * harm <= ceiling))
+        at += two
+    return np.int64(out // two)  # type: ignore[return-value]
+
+
+@kernel
+def _drop_ties(arena: Floats, start: int, end: int, tolerance: float) -> int:
+    """Of labels with equal disruption keep the last, which is the cheapest."""
+    flat, tied = arena[start:end].reshape(-1), False
+    for label in range(end - start - 1):
+        tied |= flat[2 * label + 3] <= flat[2 * label + 1] + tolerance
+    if not tied:
+        return end
+    out, limit = start, -np.inf
+    for label in range(start, end):
+        if arena[label, 1] > limit:
+            out, limit = out + 1, arena[label, 1] + tolerance
+        arena[out - 1, 0], arena[out - 1, 1] = arena[label, 0], arena[label, 1]
+    return out
+
+
+@kernel
+def _thin(arena: Floats, start: int, end: int, grain: float) -> int:
+    """Keep the least disruptive label in each band of cost."""
+    out, band = start, np.inf
+    for label in range(start, end):
+        if np.floor(arena[label, 0] / grain) < band:
+            band = np.floor(arena[label, 0] / grain)
+            arena[out, 0], arena[out, 1] = arena[label, 0], arena[label, 1]
+            out += 1
+    return out
+
+
+@kernel
+def sweep(prices: Prices, bounds: Bounds, limits: Limits, arena: Floats, stop: Ints) -> tuple[int, Trace]:
+    """Run one pass. The last list of the trace then holds the window's labels."""
+    least_harm, most_harm, reach, grain = limits
+    reach += 4 * (prices.cost_tolerance + bounds.slope * prices.harm_tolerance)
+    trace = _plan_pass(prices, bounds, reach)
+    edges = trace.edges
+    # Labels are dropped if the jobs still to come cannot bring them into the window.
+    floors, ceilings = np.empty(len(trace.jobs)), np.empty(len(trace.jobs))
+    floor, ceiling = least_harm - bounds.harm, most_harm - bounds.harm
+    for k in range(len(trace.jobs) - 1, -1, -1):
+        job = trace.jobs[k]
+        floors[k], ceilings[k] = floor, ceiling
+        floor -= _step(prices, job, trace.low[job], bounds.best[job])[1]
+        ceiling -= _step(prices, job, trace.high[job], bounds.best[job])[1]
+
+    arena[0, 0] = arena[0, 1] = 0.0
+    edges[0], edges[1] = 0, 1
+    for k in range(len(trace.jobs)):
+        job = trace.jobs[k]
+        best = bounds.best[job]
+        for slot in range(trace.low[job], trace.high[job] + 1):
+            target = trace.heads[k] + slot - trace.low[job]
+            out = edges[target]
+            kept = edges[target - 1] if slot > trace.low[job] else out
+            source, step = _source(trace, k, slot), _step(prices, job, slot, best)
+            start = end = edges[source]
+            if bounds.through[job, slot] <= reach:
+                start = _first_from(arena, start, edges[source + 1], floors[k] - step[1])
+                end = _first_from(arena, start, edges[source + 1], ceilings[k] - step[1])
+            if stop[0]:
+                return STOPPED, trace
+            if 2 * out - kept + end - start >= len(arena):
+                return OVER_LIMIT, trace
+            line = bounds.slope, reach - (bounds.rest[job + 1, slot] - bounds.rest[job + 1, best])
+            end = _merge(arena, (kept, out, start, end), step, line, prices.cost_tolerance)
+            end = _drop_ties(arena, out, end, prices.harm_tolerance)
+            edges[target + 1] = _thin(arena, out, end, grain) if grain > 0 else end
+    return PROVED, trace
+
+
+@kernel
+def highest_corner(bounds: Bounds, labels: Floats, left: tuple[float, float], most_harm: float) -> float:
+    """Return the largest excess that a Pareto point missing from a pass could have.
+
+    Such a point lies under a corner of the staircase that starts at the window's `left` end.
+    """
+    cost, highest = left[0] - bounds.cost, 0.0
+    for label in range(len(labels)):
+        highest = max(highest, cost + bounds.slope * labels[label, 1])
+        cost = min(cost, labels[label, 0])
+    return max(highest, cost + bounds.slope * (most_harm - bounds.harm))
+
+
+@kernel
+def prove(
+    prices: Prices, window: tuple[float, float, float, float], margin: float, arena: Floats, stop: Ints
+) -> tuple[int, int, float, Limits, Floats]:
+    """Raise the reach until no point of a window can be missing.
+
+    `window` is the slope, the cost and disruption of a Pareto point at its left end, and the most
+    disruption. `margin` guesses how far above that point the reach must go. Returns how it
+    ended, the labels made, the margin that was needed, the last pass's limits, and the points.
+    """
+    slope, left, most_harm = window[0], (window[1], window[2]), window[3]
+    bounds, work = find_bounds(prices, slope), 0
+    base = max(left[0] - bounds.cost + slope * (left[1] - bounds.harm), 0.0)
+    while True:
+        limits = left[1] - prices.harm_tolerance, most_harm, base + margin, 0.0
+        status, trace = sweep(prices, bounds, limits, arena, stop)
+        if status != PROVED:
+            return status, work, margin, limits, np.empty((0, 2))
+        work += trace.edges[-1]
+        labels = arena[trace.edges[-2] : trace.edges[-1]]
+        needed = highest_corner(bounds, labels, left, most_harm) - base
+        if needed <= margin + prices.cost_tolerance:
+            points = np.empty((len(labels), 2))
+            for label in range(len(labels)):
+                points[label, 0] = labels[label, 0] + bounds.cost
+                points[label, 1] = labels[label, 1] + bounds.harm
+            return PROVED, work, needed, limits, points
+        margin = min(needed, 1.5 * margin + prices.cost_tolerance)
+
+
+@kernel
+def trace_back(prices: Prices, bounds: Bounds, trace: Trace, arena: Floats, label: int) -> Ints:
+    """Return the slots of a label in the last list, by finding the labels that it came from."""
+    slots, number = bounds.best.copy(), len(trace.edges) - 2
+    for k in range(len(trace.jobs) - 1, -1, -1):
+        job, cost, harm = trace.jobs[k], arena[label, 0], arena[label, 1]
+        slot, label = trace.low[job] + number - trace.heads[k] + 1, -1
+        while label < 0 and slot > trace.low[job]:
+            slot -= 1
+            number, step = _source(trace, k, slot), _step(prices, job, slot, bounds.best[job])
+            start, end = trace.edges[number], trace.edges[number + 1]
+            near = _first_from(arena, start, end, harm - step[1])
+            for other in range(max(start, near - 2), min(end, near + 2)):
+                if arena[other, 0] + step[0] == cost and arena[other, 1] + step[1] == harm:
+                    label = other
+        if label < 0:
+            raise AssertionError("a label has no parent")
+        slots[job] = slot
+    return slots

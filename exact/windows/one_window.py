@@ -1,0 +1,191 @@
+"""Solve one window of the front at a time. Importing this module imports numba."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.instance import Instance
+from core.lattice import Lattice
+from core.runtime.control import Control, OutOfTime
+from core.runtime.jit import announcing_compilation
+from exact.hull import Hull, Vertex, chord
+from exact.limits import TooMuchWork
+from exact.windows import kernels
+
+_Answer = TypeVar("_Answer", bound=tuple[object, ...])
+#: Hull points that bound some windows in a row, and whether the last of them ends the front.
+Batch = tuple[Floats, bool]
+
+
+class Piece(NamedTuple):
+    """The points of a stretch of the front, and the labels that it took."""
+
+    points: Floats
+    work: int
+
+
+class _Proof(NamedTuple):
+    """A window's points, and the slope and limits of the pass that proved them complete."""
+
+    points: Floats
+    work: int
+    margin: float
+    slope: float
+    limits: kernels.Limits
+
+
+class Windows:
+    """One thread's window solver. Its arena grows as needed, up to `arena_limit` labels."""
+
+    def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
+        self.lattice = lattice
+        self._prices = prices_of(lattice)
+        self._tolerance = np.array([lattice.cost_tolerance, lattice.harm_tolerance])
+        self._limit = arena_limit
+        self._arena = np.empty((min(arena_limit, 1 << 17), 2))
+        self._stop = np.zeros(1, np.int64) if stop is None else stop
+
+    def solve(self, batch: Batch) -> Piece:
+        """Return every Pareto point of a batch. Its last hull point belongs to the next batch, if there is one."""
+        pieces, work, last_cost = [], 0, math.inf
+        if batch[0][0, 1] == 0:  # Appending starts every front, exactly, however near the next point is.
+            pieces, last_cost = [batch[0][:1]], batch[0][0, 0]
+        for proof in self._prove_each(*batch):
+            points = proof.points[np.searchsorted(proof.points[:, 1], 0, side="right") :]
+            points, last_cost = past_seam(points, last_cost, self.lattice)
+            pieces.append(points)
+            work += proof.work + self.lattice.cells // 4
+        return Piece(np.concatenate(pieces), work)
+
+    def cheapest_within(self, left: Vertex, right: Vertex, budget: float) -> list[Ints]:
+        """Return the slots of the cheapest path within a budget on this hull edge, unless that is `left`."""
+        proof = self._prove(left, right, budget + self.lattice.harm_tolerance, 0.0)
+        return [slots for point in proof.points[-1:] if (slots := self._find(proof, point)) is not None]
+
+    def reach(self, slope: float, point: Floats) -> Ints | None:
+        """Look for a Pareto point's path with one narrow pass. A slope near the point keeps it quick."""
+        bounds, slack = kernels.find_bounds(self._prices, slope), 4 * self._tolerance
+        excess = point[0] + slack[0] - bounds.cost + slope * (point[1] + slack[1] - bounds.harm)
+        return self._trace(bounds, (point[1] - slack[1], point[1] + slack[1], excess, 0.0), point)
+
+    def replay(self, batch: Batch, point: Floats) -> Ints | None:
+        """Find a point's path by solving its batch again, in the very same way.
+
+        A narrow pass merges labels in another order, so it can miss a point that has a rival within the tolerance.
+        """
+        for proof in self._prove_each(*batch):
+            if point[1] <= proof.limits[1] and (slots := self._find(proof, point)) is not None:
+                return slots
+        return None
+
+    def thinned(self, left: Vertex, right: Vertex, give: tuple[float, float]) -> tuple[list[Ints], int]:
+        """Return paths that come within `give`, in cost and disruption, of each point on a hull edge.
+
+        Points beyond the reach are covered once no corner lies further above it than `give`
+        allows. The first pass thins hard and proves no reach, which is enough where the front hugs
+        the hull. Later ones thin so finely that they lose at most the cost given. Also returns the work.
+        """
+        bounds, band = kernels.find_bounds(self._prices, chord(left, right)), give[0] / 2
+        allowance, reach, work = give[0] + bounds.slope * give[1], 0.0, 0
+        limits = left.harm, right.harm, allowance, band / 2
+        while True:
+            trace = self._sweep(bounds, limits)
+            start, end = trace.edges[-2:]
+            work += int(end) + self.lattice.cells // 4
+            kept = start + np.sort(np.unique(np.floor(self._arena[start:end, 0] / band), return_index=True)[1])
+            needed = kernels.highest_corner(bounds, self._arena[kept], left[:2], right.harm) - allowance
+            if needed <= reach:
+                return [kernels.trace_back(self._prices, bounds, trace, self._arena, label) for label in kept], work
+            reach = min(needed + band, 3 * (reach + allowance))
+            swept = len(self._sweep(bounds, (math.inf, math.inf, reach + band, 0.0)).jobs)  # Keeps no label.
+            limits = left.harm, right.harm, reach + band, band / max(swept, 1)
+
+    def _prove_each(self, ends: Floats, last: bool) -> Iterator[_Proof]:
+        width = 0.0  # Neighbouring windows need much the same margin, when it is measured in disruption.
+        for k in range(1, len(ends)):
+            most = ends[k, 1] + self.lattice.harm_tolerance * (4 if last and k == len(ends) - 1 else -1)
+            proof = self._prove(ends[k - 1], ends[k], most, 1.15 * width)
+            width = proof.margin / proof.slope
+            yield proof
+
+    def _prove(self, left: Vertex | Floats, right: Vertex | Floats, most_harm: float, width: float) -> _Proof:
+        slope = chord(left, right)
+        window, guess = (
+            (slope, left[0], left[1], most_harm),
+            width * slope if width > 0 else (left[0] - right[0]) / 1000,
+        )
+        _, work, margin, limits, points = self._fit(
+            lambda: kernels.prove(self._prices, window, guess, self._arena, self._stop)
+        )
+        return _Proof(points, work, margin, slope, limits)
+
+    def _find(self, proof: _Proof, point: Floats) -> Ints | None:
+        return self._trace(kernels.find_bounds(self._prices, proof.slope), proof.limits, point)
+
+    def _trace(self, bounds: kernels.Bounds, limits: kernels.Limits, point: Floats) -> Ints | None:
+        """Run a pass, and return the slots of its label at a point if it has one."""
+        trace, offset = self._sweep(bounds, limits), point - (bounds.cost, bounds.harm)
+        misses = (np.abs(self._arena[trace.edges[-2] : trace.edges[-1]] - offset) / self._tolerance).max(axis=1)
+        if misses.min(initial=math.inf) > 4:
+            return None
+        return kernels.trace_back(self._prices, bounds, trace, self._arena, trace.edges[-2] + int(misses.argmin()))
+
+    def _sweep(self, bounds: kernels.Bounds, limits: kernels.Limits) -> kernels.Trace:
+        return self._fit(lambda: kernels.sweep(self._prices, bounds, limits, self._arena, self._stop))[1]
+
+    def _fit(self, attempt: Callable[[], _Answer]) -> _Answer:
+        while (answer := attempt())[0] == kernels.OVER_LIMIT:
+            if len(self._arena) >= self._limit:
+                raise TooMuchWork(f"one window of it needs more than {self._limit:,} labels")
+            self._arena = np.empty((min(self._limit, 8 * len(self._arena)), 2))
+        if answer[0] == kernels.STOPPED:
+            raise OutOfTime
+        return answer
+
+
+class PerThread:
+    """A window solver for any executor: each thread gets an arena, and it can be sent to another process."""
+
+    def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
+        self._arguments = lattice, arena_limit, stop
+        self._local = threading.local()
+
+    def __reduce__(self) -> tuple[type, tuple[Lattice, int]]:
+        return PerThread, self._arguments[:2]
+
+    def windows(self) -> Windows:
+        if not hasattr(self._local, "windows"):
+            self._local.windows = Windows(*self._arguments)
+        return self._local.windows
+
+    def solve(self, batch: Batch) -> Piece:
+        return self.windows().solve(batch)
+
+
+def prices_of(lattice: Lattice) -> kernels.Prices:
+    return kernels.Prices(*(getattr(lattice, name) for name in kernels.Prices._fields))
+
+
+def load_kernels(control: Control) -> None:
+    """Compile or load the kernels now, where it can be announced and no worker thread waits on it."""
+    with announcing_compilation(control):
+        _solve_a_tiny_window()
+
+
+@cache
+def _solve_a_tiny_window() -> None:
+    hull = Hull(Lattice(Instance(planned=[2], new=[1])))
+    Windows(hull.lattice, 64).cheapest_within(hull.undisturbed, hull.cheapest, 0.0)
+
+
+def past_seam(points: Floats, cost_before: float, lattice: Lattice) -> tuple[Floats, float]:
+    """Drop a stretch's first points if they are no cheaper than the point before. Also return the last cost."""
+    skip = 0
+    while skip < len(points) and points[skip, 0] >= cost_before - lattice.cost_tolerance:
+        skip += 1
+    return points[skip:], points[-1, 0] if skip < len(points) else cost_before

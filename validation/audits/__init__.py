@@ -1,0 +1,1 @@
+"""Judge heuristics, and other tools' fronts."""

@@ -1,0 +1,1 @@
+"""Check the paper's lemmas and theorems on small cases."""

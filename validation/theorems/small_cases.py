@@ -1,0 +1,123 @@
+"""Small instances, solved by trying every order, with near-ties settled in rational arithmetic."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import cycle
+
+import numpy as np
+from numpy.random import Generator
+
+from core.arrays import Floats, Ints
+from core.front import nondominated
+from core.instance import Instance
+from exact.references.permutations import every_order, finish_table, harm_table
+from validation.metrics import is_covered
+
+Order = tuple[int, ...]
+Point = tuple[Fraction, Fraction]
+
+MAX_JOBS = 9
+#: Floating point only discards an order that loses by more than this share of the cost.
+NEAR_TIE = 1e-11
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance in exact numbers. Jobs are numbered planned first."""
+
+    planned: tuple[Fraction, ...]
+    new: tuple[Fraction, ...]
+    a: Fraction
+    #: Each job's rate b. The paper assumes that they are all the same.
+    rates: tuple[Fraction, ...]
+
+    @classmethod
+    def of(cls, planned: Sequence[float], new: Sequence[float], a: float, b: float | Sequence[float]) -> "Case":
+        """Read each number as the decimal that it prints as."""
+        rates = np.broadcast_to(b, len(planned) + len(new))
+        planned_, new_, (a_,), rates_ = (tuple(Fraction(str(x)) for x in xs) for xs in (planned, new, [a], rates))
+        return cls(planned_, new_, a_, rates_)
+
+    @cached_property
+    def durations(self) -> tuple[Fraction, ...]:
+        return self.planned + self.new
+
+    @cached_property
+    def promises(self) -> list[Fraction]:
+        return self.finish_times(range(len(self.planned)))
+
+    def finish_times(self, order: Sequence[int], idle: tuple[int, Fraction] | None = None) -> list[Fraction]:
+        """Time an order. `idle` is a place, and how long the machine waits before it."""
+        time, times = Fraction(0), []
+        for place, job in enumerate(order):
+            if idle and idle[0] == place:
+                time += idle[1]
+            time += self.durations[job] * (self.a + self.rates[job] * time)
+            times.append(time)
+        return times
+
+    def point(self, order: Order, idle: tuple[int, Fraction] | None = None) -> Point:
+        times = self.finish_times(order, idle)
+        delays = (time - self.promises[job] for job, time in zip(order, times, strict=True) if job < len(self.planned))
+        return sum(times, Fraction(0)), sum((delay for delay in delays if delay > 0), Fraction(0))
+
+    @cached_property
+    def timed_orders(self) -> tuple[Ints, Floats]:
+        """Every order, and its finish times in floating point."""
+        orders = np.concatenate(list(every_order(len(self.durations))))
+        durations, rates = np.array(self.durations, float), np.array(self.rates, float)
+        return orders, finish_table(orders, durations, float(self.a), rates, 0.0)
+
+    @cached_property
+    def optimal(self) -> dict[Order, Point]:
+        """Every Pareto-optimal order, and not only one for each point."""
+        orders, finish = self.timed_orders
+        harm = harm_table(orders, finish, np.array(self.promises, float), "total-delay")
+        points = np.column_stack([finish.sum(axis=1), harm])
+        beaten = is_covered(points[nondominated(points)], points, -NEAR_TIE * points[:, :1])
+        exact = {order: self.point(order) for order in map(tuple, orders[~beaten].tolist())}
+        front: list[Point] = []
+        for point in sorted(set(exact.values())):
+            if not front or point[1] < front[-1][1]:
+                front.append(point)
+        best = set(front)
+        return {order: point for order, point in exact.items() if point in best}
+
+    def describe(self, order: Sequence[int] | None = None) -> str:
+        """Return the case in a line or, given an order, its durations, with a star on new jobs."""
+        if order is not None:
+            return ", ".join("*" * (job >= len(self.planned)) + _short([self.durations[job]]) for job in order)
+        rates = f"b = {_short(self.rates[:1])}" if len(set(self.rates)) == 1 else f"rates [{_short(self.rates)}]"
+        return f"planned [{_short(self.planned)}], new [{_short(self.new)}], a = {_short([self.a])}, {rates}"
+
+
+def _short(values: Sequence[Fraction]) -> str:
+    return ", ".join(f"{float(value):.15g}" for value in values)
+
+
+def random_cases(rng: Generator, sizes: Sequence[tuple[int, int]]) -> Iterator[Case]:
+    """Yield cases with SPT plans. They mix whole numbers that often tie, decimals, b = 0 and large b."""
+    for (planned, new), b in zip(cycle(sizes), _shuffled(rng, [0, 1e-4, 0.01, 0.1, 1, 20]), strict=False):
+        top, step = ((4, 1), (12, 10), (10_000, 100))[rng.integers(3)]
+        durations = (rng.integers(1, top + 1, planned + new) / step).tolist()
+        yield Case.of(sorted(durations[:planned]), durations[planned:], float(rng.choice([0.5, 1, 2])), b)
+
+
+def sampled_cases(rng: Generator, sizes: Sequence[tuple[int, int]], instance: Instance) -> Iterator[Case]:
+    """Yield an instance's jobs with the plan sorted: all of them if they are few, or else random samples."""
+    groups = instance.open_planned, instance.new
+    if sum(map(len, groups)) <= MAX_JOBS:
+        yield Case.of(sorted(groups[0].tolist()), groups[1].tolist(), instance.a, instance.b)
+        return
+    for size in cycle(sizes):
+        planned, new = (
+            rng.choice(jobs, min(n, len(jobs)), replace=False) for jobs, n in zip(groups, size, strict=True)
+        )
+        yield Case.of(sorted(planned.tolist()), new.tolist(), instance.a, instance.b)
+
+
+def _shuffled(rng: Generator, values: list[float]) -> Iterator[float]:
+    while True:
+        yield from rng.permutation(values).tolist()
