@@ -74,7 +74,7 @@ def check_index(k: int, size: int) -> int:
     return int(k) % size
 
 
-def nondominated(points: Floats, cost_tolerance: float = 0.0, harm_tolerance: float = 0.0) -> Ints:
+def nondominated(points: Floats, cost_tolerance: float = 0.0, disruption_tolerance: float = 0.0) -> Ints:
     """Return the indices of the distinct Pareto points, by rising disruption, in O(n log n).
 
     >>> nondominated(np.array([[5.0, 1.0], [6.0, 1.0], [9.0, 0.0]])).tolist()
@@ -84,10 +84,10 @@ def nondominated(points: Floats, cost_tolerance: float = 0.0, harm_tolerance: fl
     cost = points[kept, 0]
     kept = kept[cost < np.minimum.accumulate(np.append(np.inf, cost))[:-1]]
     kept = kept[_distinct(-points[kept, 0], cost_tolerance)]
-    harm = points[kept, 1]
-    cheapest = _distinct(-harm[::-1], harm_tolerance)[::-1]
+    disruption = points[kept, 1]
+    cheapest = _distinct(-disruption[::-1], disruption_tolerance)[::-1]
     # Keeping every promise is not the same as nearly doing so, however small the difference.
-    cheapest[np.flatnonzero(harm == 0)[-1:]] = True
+    cheapest[np.flatnonzero(disruption == 0)[-1:]] = True
     return kept[cheapest]
 
 

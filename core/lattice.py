@@ -2,7 +2,7 @@
 
 Node (i, j) means "i planned and j new jobs done", and a schedule is a monotone path. We name a
 path by its *slots*: `slots[j]` planned jobs run before the j-th shortest new job. Against
-appending it, putting that job in slot i saves `saving(j, i)` and disrupts by `harm(j, i)`,
+appending it, putting that job in slot i saves `saving(j, i)` and disrupts by `disruption(j, i)`,
 whatever the other new jobs do. docs/mathematics.md derives both.
 """
 
@@ -26,15 +26,15 @@ class Lattice:
     It stores O(jobs) numbers and never the grid.
     """
 
-    def __init__(self, instance: Instance, disruption: str = "total-delay") -> None:
+    def __init__(self, instance: Instance, measure: str = "total-delay") -> None:
         self.instance = instance
-        self.measure = check_choice("disruption", disruption, MEASURES)
+        self.measure = check_choice("disruption", measure, MEASURES)
         self.scope: Scope = "all" if instance.plan_is_spt else "keep-order"
         self.planned = instance.open_planned
         self._new_jobs = np.argsort(instance.new, kind="stable")
         self.new = instance.new[self._new_jobs]
         self.append_cost = instance.append_cost
-        self.cost_tolerance, self.harm_tolerance = tolerances(instance, disruption)
+        self.cost_tolerance, self.disruption_tolerance = tolerances(instance, measure)
 
         self._growth = _growth(self.planned, instance.b)
         #: How many times its normal duration each new job would take if no planned job ran first.
@@ -43,10 +43,10 @@ class Lattice:
         self.work_behind = suffix_sums(self.planned * self._growth[:-1])
         self.jobs_behind = suffix_sums(self._growth[:-1])
 
-        #: `harm(j, i) = push[j] * exposure[i]`.
-        self.push = np.ones(len(self.new)) if counts_places(disruption) else self.new * self.pace
-        felt = np.ones(len(self.planned)) if counts_places(disruption) else self._growth[1:].copy()
-        if takes_largest(disruption):
+        #: `disruption(j, i) = push[j] * exposure[i]`.
+        self.push = np.ones(len(self.new)) if counts_places(measure) else self.new * self.pace
+        felt = np.ones(len(self.planned)) if counts_places(measure) else self._growth[1:].copy()
+        if takes_largest(measure):
             felt[:-1] = 0  # The last planned job is always hit hardest.
         self.exposure = suffix_sums(felt)
 
@@ -70,14 +70,14 @@ class Lattice:
         """Return the cost saved by moving new job `job` from the end to `slot`. Takes arrays."""
         return self.pace[job] * (self.work_behind[slot] - self.new[job] * self.jobs_behind[slot])
 
-    def harm(self, job: Any, slot: Any) -> Floats:
+    def disruption(self, job: Any, slot: Any) -> Floats:
         """Return the disruption that the same move causes. Takes arrays."""
         return self.push[job] * self.exposure[slot]
 
     def point(self, slots: Ints) -> tuple[float, float]:
         """Return a path's cost and disruption."""
         jobs = slice(None)
-        return self.append_cost - float(self.saving(jobs, slots).sum()), float(self.harm(jobs, slots).sum())
+        return self.append_cost - float(self.saving(jobs, slots).sum()), float(self.disruption(jobs, slots).sum())
 
     def order(self, slots: Ints) -> Ints:
         """Return a path as an order of all jobs."""

@@ -62,8 +62,8 @@ def evaluate(instance: Instance, order: ArrayLike, disruption: str = "total-dela
     promised[planned] = instance.promises[jobs[planned]]
     # The same jobs in another order end at the same time (Lemma 1), but for rounding.
     delay = np.where(finish > promised * (1 + TOLERANCE), finish - promised, 0.0)
-    harm = np.abs(np.flatnonzero(planned) - jobs[planned]) if counts_places(disruption) else delay
-    total = harm.max(initial=0) if takes_largest(disruption) else harm.sum()
+    each = np.abs(np.flatnonzero(planned) - jobs[planned]) if counts_places(disruption) else delay
+    total = each.max(initial=0) if takes_largest(disruption) else each.sum()
     start, finish, promised, delay = map(read_only, (start, finish, promised, delay))
     return Schedule(instance, read_only(jobs), start, finish, promised, delay, float(ends.sum()), float(total))
 

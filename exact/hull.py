@@ -20,7 +20,7 @@ class Vertex(NamedTuple):
     """A Pareto point on the hull, named by a slope at which it is best."""
 
     cost: float
-    harm: float
+    disruption: float
     slope: float
 
 
@@ -42,7 +42,7 @@ class Hull:
         self._known: dict[float, Vertex] = {}
         self.undisturbed, self.cheapest = self.vertex(math.inf), self.vertex(0.0)
         #: The front's range in cost and in disruption.
-        self.ranges = self.undisturbed.cost - self.cheapest.cost, self.cheapest.harm
+        self.ranges = self.undisturbed.cost - self.cheapest.cost, self.cheapest.disruption
 
     def slots(self, slope: float) -> Ints:
         """Return a path that minimises `cost + slope * disruption`."""
@@ -61,21 +61,21 @@ class Hull:
     def apart(self, left: Vertex | Floats, right: Vertex | Floats) -> bool:
         """Whether two points differ in both objectives by more than the tolerance."""
         lattice = self.lattice
-        return bool(left[0] - right[0] > lattice.cost_tolerance and right[1] - left[1] > lattice.harm_tolerance)
+        return bool(left[0] - right[0] > lattice.cost_tolerance and right[1] - left[1] > lattice.disruption_tolerance)
 
     def between(self, left: Vertex, right: Vertex) -> Vertex | None:
         """Return the vertex farthest below a chord, or None if the chord is an edge of the hull."""
         slope = chord(left, right)
         middle = self.vertex(slope)
-        depth = left.cost - middle.cost - slope * (middle.harm - left.harm)
-        deep = depth > self.lattice.cost_tolerance + slope * self.lattice.harm_tolerance
+        depth = left.cost - middle.cost - slope * (middle.disruption - left.disruption)
+        deep = depth > self.lattice.cost_tolerance + slope * self.lattice.disruption_tolerance
         return middle if deep and self.apart(left, middle) and self.apart(middle, right) else None
 
-    def edge_at(self, harm: float) -> tuple[Vertex, Vertex]:
+    def edge_at(self, disruption: float) -> tuple[Vertex, Vertex]:
         """Return the ends of the edge that spans this disruption."""
         left, right = self.undisturbed, self.cheapest
         while middle := self.between(left, right):
-            left, right = (middle, right) if middle.harm <= harm else (left, middle)
+            left, right = (middle, right) if middle.disruption <= disruption else (left, middle)
         return left, right
 
     def window_ends(self) -> Floats:
@@ -95,8 +95,8 @@ class Hull:
         rank = np.argsort(-ratio)
         block, job, ratio = block[rank], job[rank], ratio[rank]
         saved = lattice.saving(job, edges[block]) - lattice.saving(job, edges[block + 1])
-        harm = lattice.harm(job, edges[block]) - lattice.harm(job, edges[block + 1])
-        walk = np.cumsum(np.column_stack([-saved, harm]), axis=0, dtype=np.longdouble)
+        disruption = lattice.disruption(job, edges[block]) - lattice.disruption(job, edges[block + 1])
+        walk = np.cumsum(np.column_stack([-saved, disruption]), axis=0, dtype=np.longdouble)
         vertices = np.flatnonzero(ratio[1:] < ratio[:-1] * (1 - 1e-9))
         chosen = walk[vertices[EDGES_PER_WINDOW - 1 :: EDGES_PER_WINDOW]]
         return (chosen + np.array([lattice.append_cost, 0])).astype(float)
@@ -105,7 +105,9 @@ class Hull:
         found, todo = [], [(self.undisturbed, self.cheapest)]
         while todo:
             left, right = todo.pop()
-            if right.harm - left.harm > self.cheapest.harm / SHIFT_WINDOWS and (middle := self.between(left, right)):
+            if right.disruption - left.disruption > self.cheapest.disruption / SHIFT_WINDOWS and (
+                middle := self.between(left, right)
+            ):
                 found.append(middle[:2])
                 todo += [(left, middle), (middle, right)]
         return np.array(sorted(found, reverse=True)).reshape(-1, 2)
@@ -115,7 +117,7 @@ def _shortest_path(lattice: Lattice, slope: float) -> Ints:
     every, rest = slice(None), np.zeros(len(lattice.planned) + 1)
     totals = np.empty((lattice.movable, len(rest)))
     for job in reversed(range(lattice.movable)):
-        totals[job] = slope * lattice.harm(job, every) - lattice.saving(job, every) + rest
+        totals[job] = slope * lattice.disruption(job, every) - lattice.saving(job, every) + rest
         totals[job, : lattice.first_slots[job]] = np.inf
         rest = np.minimum.accumulate(totals[job, ::-1])[::-1]
     slots, slot = lattice.last_slots.copy(), 0

@@ -64,10 +64,10 @@ def short_front(lattice: Lattice) -> Front | None:
     """
     jobs = np.arange(lattice.movable)
     steps = np.column_stack(
-        [-lattice.saving(jobs, lattice.first_slots[jobs]), lattice.harm(jobs, lattice.first_slots[jobs])]
+        [-lattice.saving(jobs, lattice.first_slots[jobs]), lattice.disruption(jobs, lattice.first_slots[jobs])]
     )
     walk = np.cumsum(np.vstack([(lattice.append_cost, 0.0), steps]), axis=0, dtype=np.longdouble).astype(float)
-    single = walk[0, 0] - walk[-1, 0] <= 2 * lattice.cost_tolerance or walk[-1, 1] <= 2 * lattice.harm_tolerance
+    single = walk[0, 0] - walk[-1, 0] <= 2 * lattice.cost_tolerance or walk[-1, 1] <= 2 * lattice.disruption_tolerance
     if not (single or takes_largest(lattice.measure)):
         return None
     return pareto_front(lattice.instance, lattice.measure, walk, partial(_first_moved, lattice))
@@ -92,12 +92,15 @@ def _exact_front(hull: Hull, limits: Limits, control: Control) -> Front:
 def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) -> Result:
     """Add the cheapest schedule within the budget if one window can prove it, and else a bound."""
     lattice = hull.lattice
-    left, right = hull.edge_at(budget + lattice.harm_tolerance)
+    left, right = hull.edge_at(budget + lattice.disruption_tolerance)
     slope = chord(left, right)
     lowest = hull.vertex(slope)
-    bound = max(lowest.cost - slope * (budget - lowest.harm), right.cost)
+    bound = max(lowest.cost - slope * (budget - lowest.disruption), right.cost)
     result = replace(result, front=union(result.front, paths_front(lattice, [walk_to(hull, left, right, budget)])))
-    if result.chosen.cost <= bound + lattice.cost_tolerance or budget + lattice.harm_tolerance < _least_harm(lattice):
+    if (
+        result.chosen.cost <= bound + lattice.cost_tolerance
+        or budget + lattice.disruption_tolerance < _least_disruption(lattice)
+    ):
         return replace(result, _bound=result.chosen.cost)
     if lattice.cells <= GRID_LIMIT and not control.expired():
         try:
@@ -112,6 +115,6 @@ def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) 
     return replace(result, _bound=bound - lattice.cost_tolerance)
 
 
-def _least_harm(lattice: Lattice) -> float:
+def _least_disruption(lattice: Lattice) -> float:
     """Return the disruption of the mildest change: the shortest new job passes the last planned one."""
-    return float(lattice.harm(0, len(lattice.planned) - 1))
+    return float(lattice.disruption(0, len(lattice.planned) - 1))

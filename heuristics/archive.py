@@ -59,8 +59,8 @@ def cluster(points: Floats, count: int) -> Ints:
 
 @kernel
 def _distance(points: Floats, one: int, other: int, spans: tuple[float, float]) -> float:
-    cost, harm = (points[one, 0] - points[other, 0]) / spans[0], (points[one, 1] - points[other, 1]) / spans[1]
-    return np.sqrt(cost * cost + harm * harm)
+    cost, disruption = (points[one, 0] - points[other, 0]) / spans[0], (points[one, 1] - points[other, 1]) / spans[1]
+    return np.sqrt(cost * cost + disruption * disruption)
 
 
 @kernel
@@ -70,10 +70,10 @@ def _move(archive: Archive, source: int, target: int) -> None:
 
 
 @kernel
-def admit(archive: Archive, genes: Genes, cost: float, harm: float) -> None:
+def admit(archive: Archive, genes: Genes, cost: float, disruption: float) -> None:
     """Add an individual that no member dominates, drop those that it dominates or equals, and cluster past SL."""
     size, at = archive.size[0], 0
-    while at < size and archive.points[at, 1] < harm:
+    while at < size and archive.points[at, 1] < disruption:
         at += 1
     end = at
     while end < size and archive.points[end, 0] >= cost:
@@ -85,7 +85,7 @@ def admit(archive: Archive, genes: Genes, cost: float, harm: float) -> None:
         for member in range(end, size):
             _move(archive, member, member - (end - at - 1))
     copy_genes(genes, archive.genes[at])
-    archive.points[at, 0], archive.points[at, 1] = cost, harm
+    archive.points[at, 0], archive.points[at, 1] = cost, disruption
     archive.size[0] = size + 1 - (end - at)
     if archive.size[0] == len(archive.points):
         kept = cluster(archive.points, archive.hard_limit)

@@ -110,7 +110,7 @@ def decode(osf: bool, planned: int, genes: Genes, order: Genes) -> None:
 
 
 @kernel
-def job_harm(counts_places: bool, job: int, place: int, finish: float, promise: float) -> float:
+def job_disruption(counts_places: bool, job: int, place: int, finish: float, promise: float) -> float:
     """Return one job's part in the disruption."""
     if counts_places:
         return float(abs(place - job)) if promise < np.inf else 0.0
@@ -124,8 +124,8 @@ def score(machine: Machine, order: Genes) -> tuple[float, float]:
     for place in range(len(order)):
         job = np.uint32(order[place])
         time += machine.durations[job] * (machine.a + machine.b * time)
-        harm = job_harm(machine.counts_places, order[place], place, time, machine.promises[job])
-        cost, total, largest = cost + time, total + harm, max(largest, harm)
+        disruption = job_disruption(machine.counts_places, order[place], place, time, machine.promises[job])
+        cost, total, largest = cost + time, total + disruption, max(largest, disruption)
     return cost, largest if machine.takes_largest else total
 
 
@@ -147,9 +147,9 @@ def score_all(machine: Machine, osf: bool, population: Genes) -> Floats:
             for lane in range(lanes):
                 job = np.uint32(orders[lane, place])
                 finish = time[lane] + machine.durations[job] * (a + b * time[lane])
-                harm = job_harm(by_place, orders[lane, place], place, finish, machine.promises[job])
+                disruption = job_disruption(by_place, orders[lane, place], place, finish, machine.promises[job])
                 time[lane], cost[lane] = finish, cost[lane] + finish
-                total[lane], largest[lane] = total[lane] + harm, max(largest[lane], harm)
+                total[lane], largest[lane] = total[lane] + disruption, max(largest[lane], disruption)
         for lane in range(lanes):
             points[first + lane, 0] = cost[lane]
             points[first + lane, 1] = largest[lane] if machine.takes_largest else total[lane]

@@ -16,7 +16,7 @@ from core.front import Front, nondominated, pareto_front, union
 from core.runtime.control import Control
 from core.runtime.jit import announcing_compilation, kernel
 from core.schedule import with_frozen
-from heuristics.encoding import Genes, Machine, below, job_harm, score, score_all
+from heuristics.encoding import Genes, Machine, below, job_disruption, score, score_all
 from heuristics.variation import copy_genes
 
 #: Moves priced in all, and in one call of a kernel. Counting moves keeps the answer repeatable.
@@ -45,22 +45,22 @@ def improve_front(start: Front, seed: int, control: Control) -> Front:
     machine = Machine.of(instance, start.measure, instance.new)
     jobs = len(machine.durations)
     rows = min(BANDS, ARCHIVE_GENES // jobs)
-    (dearest, _), (cheapest, most_harm) = start.points[0], start.points[-1]
-    if not most_harm:
+    (dearest, _), (cheapest, most_disruption) = start.points[0], start.points[-1]
+    if not most_disruption:
         return start
     bands = _Bands(
         np.zeros((rows + 1, jobs), np.int32),
         np.full((rows + 1, 2), np.inf),
         np.full(rows + 1, np.inf),
         np.zeros(rows + 1, np.bool_),
-        most_harm / (rows - 0.5),
+        most_disruption / (rows - 0.5),
         1e-12 * dearest,
     )
     with announcing_compilation(control):
         for k in start.spread(min(SEEDS, rows)):
             order = (start.schedule(k).order[instance.frozen :] - instance.frozen).astype(np.int32)
             _offer(bands, order, 0, 0, *score(machine, order))
-        rounds, slope = max(min(WORK, 100_000 * jobs**2) // STRIDE // 2, 1), (dearest - cheapest) / most_harm
+        rounds, slope = max(min(WORK, 100_000 * jobs**2) // STRIDE // 2, 1), (dearest - cheapest) / most_disruption
         for done in range(rounds):
             if control.expired():
                 break
@@ -83,14 +83,14 @@ def _shift(order: Genes, source: int, target: int) -> None:
 
 
 @kernel
-def _offer(bands: _Bands, order: Genes, source: int, target: int, cost: float, harm: float) -> None:
+def _offer(bands: _Bands, order: Genes, source: int, target: int, cost: float, disruption: float) -> None:
     """Archive `order`, with one job moved, if it is the cheapest in its band and all below."""
-    row = int(np.ceil(harm / bands.width - 1e-6))
+    row = int(np.ceil(disruption / bands.width - 1e-6))
     if row >= len(bands.least) or cost >= bands.least[row] - bands.slack:
         return
     copy_genes(order, bands.orders[row])
     _shift(bands.orders[row], source, target)
-    bands.points[row, 0], bands.points[row, 1], bands.unexplored[row] = cost, harm, True
+    bands.points[row, 0], bands.points[row, 1], bands.unexplored[row] = cost, disruption, True
     while row < len(bands.least) and bands.least[row] > cost:
         bands.least[row] = cost
         row += 1
@@ -109,7 +109,7 @@ def time_order(machine: Machine, order: Genes, table: Floats) -> float:
     for place in range(size):
         job = order[place]
         time += machine.durations[job] * (machine.a + machine.b * time)
-        table[place, 2] = job_harm(machine.counts_places, job, place, time, machine.promises[job])
+        table[place, 2] = job_disruption(machine.counts_places, job, place, time, machine.promises[job])
         table[place + 1, 0], table[place + 1, 1] = time, _join(machine.takes_largest, table[place, 1], table[place, 2])
         cost += time
     for place in range(size - 1, -1, -1):
@@ -125,19 +125,19 @@ def price_moves(machine: Machine, order: Genes, table: Floats, cost: float, sour
     shrink = 1 / stretch
     moves[source, 0], moves[source, 1] = cost, table[0, 2]
     for step in (-1, 1):
-        others, passed_harm = cost - table[source + 1, 0], 0.0
+        others, passed_disruption = cost - table[source + 1, 0], 0.0
         for target in range(source + step, -1 if step < 0 else len(order), step):
             passed, was = order[target], table[target + 1, 0]
             now = was * stretch + added if step < 0 else (was - added) * shrink
             finish = table[target, 0] * stretch + added if step < 0 else was
             others += now - was
-            harm = job_harm(machine.counts_places, passed, target - step, now, machine.promises[passed])
-            passed_harm = _join(largest, passed_harm, harm)
+            disruption = job_disruption(machine.counts_places, passed, target - step, now, machine.promises[passed])
+            passed_disruption = _join(largest, passed_disruption, disruption)
             outside = _join(largest, table[min(source, target), 1], table[max(source, target) + 1, 2])
-            own = job_harm(machine.counts_places, job, target, finish, machine.promises[job])
+            own = job_disruption(machine.counts_places, job, target, finish, machine.promises[job])
             moves[target, 0], moves[target, 1] = (
                 others + finish,
-                _join(largest, _join(largest, outside, own), passed_harm),
+                _join(largest, _join(largest, outside, own), passed_disruption),
             )
 
 

@@ -18,7 +18,7 @@ def sort_fronts(points: Floats) -> tuple[Ints, Ints]:
 
 @kernel
 def _fronts(points: Floats, by_cost: Ints) -> Ints:
-    front, least_harm, count = np.empty(len(points), np.int64), np.empty(len(points)), 0
+    front, least_disruption, count = np.empty(len(points), np.int64), np.empty(len(points)), 0
     for k in range(len(points)):
         point, before = by_cost[k], by_cost[k - 1]
         if k and points[point, 0] == points[before, 0] and points[point, 1] == points[before, 1]:
@@ -27,11 +27,11 @@ def _fronts(points: Floats, by_cost: Ints) -> Ints:
         low, high = 0, count
         while low < high:
             middle = (low + high) // 2
-            if least_harm[middle] <= points[point, 1]:
+            if least_disruption[middle] <= points[point, 1]:
                 low = middle + 1
             else:
                 high = middle
-        front[point], least_harm[low], count = low, points[point, 1], max(count, low + 1)
+        front[point], least_disruption[low], count = low, points[point, 1], max(count, low + 1)
     return front
 
 

@@ -9,8 +9,10 @@ from heuristics.encoding import Genes, Space, below
 
 
 @kernel
-def dominates(cost: float, harm: float, other_cost: float, other_harm: float) -> bool:
-    return cost <= other_cost and harm <= other_harm and (cost < other_cost or harm < other_harm)
+def dominates(cost: float, disruption: float, other_cost: float, other_disruption: float) -> bool:
+    return (
+        cost <= other_cost and disruption <= other_disruption and (cost < other_cost or disruption < other_disruption)
+    )
 
 
 @kernel

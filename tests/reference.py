@@ -24,13 +24,13 @@ class Problem:
     def point(self, order, measure="total-delay"):
         assert sorted(order) == list(range(len(self.durations)))
         assert list(order[: self.frozen]) == list(range(self.frozen))
-        time, cost, harms = self.start, 0, [0]
+        time, cost, disruptions = self.start, 0, [0]
         for place, job in list(enumerate(order))[self.frozen :]:
             time += self.durations[job] * (self.a + self.b * time)
             cost += time
             if job < self.planned:
-                harms.append(abs(place - job) if "shift" in measure else max(time - self.promises[job], 0))
-        return cost, max(harms) if "max" in measure else sum(harms)
+                disruptions.append(abs(place - job) if "shift" in measure else max(time - self.promises[job], 0))
+        return cost, max(disruptions) if "max" in measure else sum(disruptions)
 
     def orders(self, keep_order=False):
         for rest in permutations(range(self.frozen, len(self.durations))):
@@ -53,7 +53,7 @@ class Problem:
         for point in sorted({self.point(order, measure) for order in orders or self.orders(keep_order)}):
             if not front or point[1] < front[-1][1]:
                 front.append(point)
-        return [(float(cost), float(harm)) for cost, harm in reversed(front)]
+        return [(float(cost), float(disruption)) for cost, disruption in reversed(front)]
 
 
 def dominates(one, other):

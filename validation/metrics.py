@@ -99,12 +99,12 @@ class Reference:
 
     def distances(self, points: ArrayLike) -> tuple[float, float]:
         """Dav and Dmax: the mean and the maximum over r of `min over x of max_k (x_k - r_k)`."""
-        front, (cost, harm) = self._scale(points), self._scaled.T
+        front, (cost, disruption) = self._scale(points), self._scaled.T
         # Along E one difference falls and the other rises, so the best x is where they cross.
-        cross = np.searchsorted(front[:, 1] - front[:, 0], harm - cost)
+        cross = np.searchsorted(front[:, 1] - front[:, 0], disruption - cost)
         by_cost = np.append(np.inf, front[:, 0]).take(cross) - cost
-        by_harm = np.append(front[:, 1], np.inf).take(cross) - harm
-        nearest = np.minimum(by_cost, by_harm)
+        by_disruption = np.append(front[:, 1], np.inf).take(cross) - disruption
+        nearest = np.minimum(by_cost, by_disruption)
         return float(nearest.mean()), float(nearest.max())
 
     def spacing(self, points: ArrayLike) -> float:
@@ -123,8 +123,8 @@ class Reference:
 
     def average_quality(self, points: ArrayLike) -> float:
         """AQ: the mean over 51 weights w of `min over x of (max_k w_k x_k + 0.01 sum_k w_k x_k)`."""
-        cost, harm = self._scale(points).T
-        weighted = ((w * cost, (1 - w) * harm) for w in np.linspace(0, 1, 51))
+        cost, disruption = self._scale(points).T
+        weighted = ((w * cost, (1 - w) * disruption) for w in np.linspace(0, 1, 51))
         return float(np.mean([(np.maximum(x, y) + 0.01 * (x + y)).min() for x, y in weighted]))
 
     def hypervolume_ratio(self, points: ArrayLike) -> float:

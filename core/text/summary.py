@@ -86,7 +86,7 @@ def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
         shown.remove(min(shown[1:-1], key=lambda k: abs(k - chosen)))
     base = front.instance.append_cost
     digits = decimals_for(np.abs(base - front.points[[0, -1], 0]).max() or base)
-    harm_digits = 0 if counts_places(front.measure) else decimals_for(front.points[-1, 1])
+    disruption_digits = 0 if counts_places(front.measure) else decimals_for(front.points[-1, 1])
     delay_digits = decimals_for(front.schedule(-1).delay.max())
     rows = []
     for k in sorted({*shown, chosen}):
@@ -96,7 +96,7 @@ def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
             [
                 "chosen >" * (k == chosen),
                 # Rounded up, so that the figure works as a budget for its own row.
-                number(_round_up(schedule.disruption, harm_digits), harm_digits),
+                number(_round_up(schedule.disruption, disruption_digits), disruption_digits),
                 number(schedule.cost, digits),
                 f"{number(saved, digits)} {f'({number(100 * saved / (base or 1), 1)}%)':>7}",
                 f"{schedule.broken_promises:,} of {len(front.instance.open_planned):,}",
@@ -155,7 +155,7 @@ def _sketch(result: Answer) -> str:
     points = result.front.points
     low, span = points.min(axis=0), np.ptp(points, axis=0)
     shown = (points[[*result.front.spread(120), result.chosen_index]] - low) / np.where(span > 0, span, 1)
-    dots = [f'cx="{30 + 280 * harm:.1f}" cy="{130 - 120 * cost:.1f}"' for cost, harm in shown]
+    dots = [f'cx="{30 + 280 * disruption:.1f}" cy="{130 - 120 * cost:.1f}"' for cost, disruption in shown]
     return (
         '<svg width="320" height="160" role="img" aria-label="The front" fill="currentColor" font-size="11">'
         + "".join(f'<circle {dot} r="1.5"/>' for dot in dots[:-1])

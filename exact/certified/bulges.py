@@ -41,11 +41,11 @@ def _sharpen(hull: Hull, failing: list[Stretch], gap: float, control: Control) -
 
     Each class of schedules has a hull of its own, and any one line under it bounds that class.
     """
-    lattice, (cost_range, harm_range) = hull.lattice, hull.ranges
+    lattice, (cost_range, disruption_range) = hull.lattice, hull.ranges
     loose = [np.flatnonzero(stretch.gaps > gap) for stretch in failing]
     if sum(map(len, loose)) > MOST_CORNERS:
         return
-    cost, harm, jobs = (
+    cost, disruption, jobs = (
         np.concatenate(parts) for parts in zip(*(loose_corners(hull, s, gap) for s in failing), strict=True)
     )
     moving, row = np.unique(jobs, return_inverse=True)
@@ -59,8 +59,8 @@ def _sharpen(hull: Hull, failing: list[Stretch], gap: float, control: Control) -
         control.report("Closing the gap")
         best = kernels.find_bounds(prices, slope)
         least = np.minimum.reduceat(np.where(cut_off, np.inf, best.through[moving]), firsts, axis=1)
-        excess = cost - best.cost + slope * (harm - best.harm)
-        np.minimum(bound, (excess[:, None] - least[row]) / (cost_range + slope * harm_range), out=bound)
+        excess = cost - best.cost + slope * (disruption - best.disruption)
+        np.minimum(bound, (excess[:, None] - least[row]) / (cost_range + slope * disruption_range), out=bound)
     sharper = np.split(np.maximum(bound.max(axis=1), 0), np.cumsum([len(corners) for corners in loose]))
     for stretch, corners, gaps in zip(failing, loose, sharper, strict=False):
         stretch.gaps[corners] = np.minimum(stretch.gaps[corners], gaps)

@@ -33,17 +33,17 @@ class Stretch(NamedTuple):
 def loose_corners(hull: Hull, stretch: Stretch, gap: float) -> tuple[Floats, Floats, Ints]:
     """Return the cost and disruption of each corner that misses `gap`, and the job that moves just before it."""
     loose = np.flatnonzero(stretch.gaps > gap)
-    cost, harm = stretch.points[loose, 0], stretch.points[loose + 1, 1]
-    targets = np.maximum(harm - gap * hull.ranges[1] - stretch.left.harm, 0)
+    cost, disruption = stretch.points[loose, 0], stretch.points[loose + 1, 1]
+    targets = np.maximum(disruption - gap * hull.ranges[1] - stretch.left.disruption, 0)
     jobs = np.zeros(len(loose), np.int64)
     moves = _walk(hull, stretch.left, stretch.right, targets)[1]
     jobs[: len(moves)] = moves[:, 0]
-    return cost, harm, jobs
+    return cost, disruption, jobs
 
 
-def walk_to(hull: Hull, left: Vertex, right: Vertex, harm: float) -> Ints:
-    """Return the last path on the way from one vertex to another whose disruption is within `harm`."""
-    moves = _walk(hull, left, right, np.array([max(harm - left.harm, 0.0)]))[1]
+def walk_to(hull: Hull, left: Vertex, right: Vertex, disruption: float) -> Ints:
+    """Return the last path on the way from one vertex to another whose disruption is within `disruption`."""
+    moves = _walk(hull, left, right, np.array([max(disruption - left.disruption, 0.0)]))[1]
     return slots_at(hull, left.slope, right.slope, *moves[0]) if len(moves) else hull.slots(left.slope)
 
 
@@ -52,40 +52,41 @@ def _walk(hull: Hull, left: Vertex, right: Vertex, targets: Floats) -> tuple[Flo
     lattice, start = hull.lattice, hull.slots(left.slope)
     end = np.minimum(start, hull.slots(right.slope))
     jobs = np.flatnonzero(end < start)
-    saved_before, harm_before = lattice.saving(jobs, start[jobs]), lattice.harm(jobs, start[jobs])
+    saved_before, disruption_before = lattice.saving(jobs, start[jobs]), lattice.disruption(jobs, start[jobs])
     saved = _running(lattice.saving(jobs, end[jobs]) - saved_before)
-    harm = _running(lattice.harm(jobs, end[jobs]) - harm_before)
+    disruption = _running(lattice.disruption(jobs, end[jobs]) - disruption_before)
 
-    targets = targets[targets < harm[-1]]
-    k = np.searchsorted(harm, targets, side="right") - 1
+    targets = targets[targets < disruption[-1]]
+    k = np.searchsorted(disruption, targets, side="right") - 1
     job = jobs[k]
-    exposure = (targets - harm[k] + harm_before[k]) / lattice.push[job]
+    exposure = (targets - disruption[k] + disruption_before[k]) / lattice.push[job]
     slot = np.clip(np.searchsorted(-lattice.exposure, -exposure), end[job], start[job])
     costs = left.cost - (saved[k] + (lattice.saving(job, slot) - saved_before[k]))
-    harms = left.harm + (harm[k] + (lattice.harm(job, slot) - harm_before[k]))
-    return np.column_stack([costs, harms]), np.column_stack([job, slot])
+    disruptions = left.disruption + (disruption[k] + (lattice.disruption(job, slot) - disruption_before[k]))
+    return np.column_stack([costs, disruptions]), np.column_stack([job, slot])
 
 
 def fill(hull: Hull, left: Vertex, right: Vertex, gap: float) -> Stretch:
     """Sample the schedules between two vertices, and bound their gap."""
-    cost_range, harm_range = hull.ranges
-    length = (left.cost - right.cost) / cost_range + (right.harm - left.harm) / harm_range
-    targets = np.linspace(0, right.harm - left.harm, math.ceil(length / gap), endpoint=False)
+    cost_range, disruption_range = hull.ranges
+    length = (left.cost - right.cost) / cost_range + (right.disruption - left.disruption) / disruption_range
+    targets = np.linspace(0, right.disruption - left.disruption, math.ceil(length / gap), endpoint=False)
     sampled, moves = _walk(hull, left, right, targets)
-    inside = (sampled[:, 1] > left.harm) & (sampled[:, 1] < right.harm)
+    inside = (sampled[:, 1] > left.disruption) & (sampled[:, 1] < right.disruption)
     points = np.concatenate([[left[:2], right[:2]], sampled[inside]])
     moves = np.concatenate([[(-1, 0), (len(hull.lattice.new), 0)], moves[inside]])
     kept = nondominated(points)
     points, moves = points[kept], moves[kept]
 
     slope = chord(left, right)
-    lowest, scale = hull.vertex(slope), cost_range + slope * harm_range
-    cost, next_harm = points[:-1, 0], points[1:, 1]
-    corners = cost - lowest.cost + slope * (next_harm - lowest.harm)
+    lowest, scale = hull.vertex(slope), cost_range + slope * disruption_range
+    cost, next_disruption = points[:-1, 0], points[1:, 1]
+    corners = cost - lowest.cost + slope * (next_disruption - lowest.disruption)
     gaps = np.minimum(
-        corners / scale, np.minimum((cost - right.cost) / cost_range, (next_harm - left.harm) / harm_range)
+        corners / scale,
+        np.minimum((cost - right.cost) / cost_range, (next_disruption - left.disruption) / disruption_range),
     )
-    depth = (left.cost - lowest.cost + slope * (left.harm - lowest.harm)) / scale
+    depth = (left.cost - lowest.cost + slope * (left.disruption - lowest.disruption)) / scale
     return Stretch(left, right, points, moves, depth, gaps)
 
 

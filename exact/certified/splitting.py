@@ -31,7 +31,7 @@ def certified_front(hull: Hull, gap: float, control: Control) -> tuple[Front, fl
     moves = np.concatenate([stretch.moves for stretch in stretches])
     front = pareto_front(lattice.instance, lattice.measure, points, partial(_order, hull, slopes, moves))
 
-    rounding = 4 * max(lattice.cost_tolerance / hull.ranges[0], lattice.harm_tolerance / hull.ranges[1])
+    rounding = 4 * max(lattice.cost_tolerance / hull.ranges[0], lattice.disruption_tolerance / hull.ranges[1])
     wanted = max(gap - rounding, gap / 2)
     if any(stretch.gap > wanted for stretch in stretches) and lattice.cells <= GRID_LIMIT and not control.expired():
         from exact.certified.bulges import close_gap
@@ -69,7 +69,7 @@ def _split(hull: Hull, gap: float, control: Control) -> list[Stretch]:
             control.report("Certifying")
             for left, right in ((stretch.left, middle), (middle, stretch.right)):
                 half = fill(hull, left, right, gap)
-                heapq.heappush(todo, (-half.gap, left.harm, half))
+                heapq.heappush(todo, (-half.gap, left.disruption, half))
         elif stretch.gap > gap > 8 * LEAST_GAP:  # An edge that bulges has steep parts, so look closer.
             done.append(fill(hull, stretch.left, stretch.right, gap / 8))
         else:

@@ -69,9 +69,9 @@ class CpSatModel:
         self._jobs, slots = np.array(list(self._passes), np.int64).reshape(-1, 2).T
         saved = lattice.saving(self._jobs, slots) - lattice.saving(self._jobs, slots + 1)
         self._saving = _to_integers(saved, lattice.cost_tolerance, up=True)
-        harm = lattice.harm(self._jobs, slots) - lattice.harm(self._jobs, slots + 1)
-        self._harm = _to_integers(harm, lattice.harm_tolerance, up=False)
-        self.cost_scale, self.disruption_scale = self._saving.scale, self._harm.scale
+        caused = lattice.disruption(self._jobs, slots) - lattice.disruption(self._jobs, slots + 1)
+        self._disruption = _to_integers(caused, lattice.disruption_tolerance, up=False)
+        self.cost_scale, self.disruption_scale = self._saving.scale, self._disruption.scale
         self._own_constraints = len(self.model.proto.constraints)
         appended = lattice.order(lattice.last_slots)[instance.frozen :]
         self._rank = {instance.names[job]: k for k, job in enumerate(appended)}
@@ -117,7 +117,7 @@ class CpSatModel:
         if not constrained:
             ends = [self._schedule(slots) for slots in (lattice.last_slots, lattice.first_slots)]
             # Both ends are known, which catches a false OPTIMAL or INFEASIBLE.
-            complete &= any(s.disruption <= lattice.harm_tolerance for s in found)
+            complete &= any(s.disruption <= lattice.disruption_tolerance for s in found)
             complete &= any(s.cost <= ends[1].cost + lattice.cost_tolerance for s in found)
             found += ends
         if not found:
@@ -127,17 +127,17 @@ class CpSatModel:
 
     def _sweep(self, found: list[Schedule], seed: int, control: Control) -> bool:
         lattice, cells = self._lattice, list(self._passes.values())
-        saving, harm = (
+        saving, disruption = (
             sum(c * x for c, x in zip(scaled.coefficients.tolist(), cells, strict=True))
-            for scaled in (self._saving, self._harm)
+            for scaled in (self._saving, self._disruption)
         )
-        bound = int(self._harm.coefficients.sum())
+        bound = int(self._disruption.coefficients.sum())
         unsettled: list[tuple[Schedule, Ints]] = []
         while bound >= 0:
             if len(found) >= MAX_SCHEDULES:
                 return False
             model = self.model.clone()
-            model.add(harm <= bound)
+            model.add(disruption <= bound)
             for _, seen in unsettled:
                 model.add_bool_or([~x if value else x for x, value in zip(cells, seen, strict=True)])
             model.maximize(saving)
@@ -146,7 +146,7 @@ class CpSatModel:
             most = int(values @ self._saving.coefficients)
             if self._saving.exact:  # Among the cheapest, take the least disruptive.
                 model.add(saving == most)
-                model.minimize(harm)
+                model.minimize(disruption)
                 if (values := _optimise(model, cells, seed, control)) is None:
                     return False
             slots = lattice.last_slots - np.bincount(self._jobs[values > 0], minlength=len(lattice.new))
@@ -155,9 +155,11 @@ class CpSatModel:
             unseen_cost = lattice.append_cost - most / self._saving.scale
             for schedule, seen in unsettled:
                 if self._saving.exact or schedule.cost <= unseen_cost + lattice.cost_tolerance:
-                    below = math.floor((schedule.disruption - lattice.harm_tolerance) * self._harm.scale)
-                    bound = min(bound, int(seen @ self._harm.coefficients) - 1 if self._harm.exact else below)
-            unsettled = [entry for entry in unsettled if entry[1] @ self._harm.coefficients <= bound]
+                    below = math.floor((schedule.disruption - lattice.disruption_tolerance) * self._disruption.scale)
+                    bound = min(
+                        bound, int(seen @ self._disruption.coefficients) - 1 if self._disruption.exact else below
+                    )
+            unsettled = [entry for entry in unsettled if entry[1] @ self._disruption.coefficients <= bound]
             control.report(f"CP-SAT: {len(found)} schedules")
         return True
 

@@ -33,7 +33,7 @@ def solve_by_enumeration(lattice: Lattice, control: Control, budget: float | Non
         batch = np.arange(done, min(done + chunk, paths.count))
         slots = paths.slots(batch)
         found = np.column_stack(
-            [lattice.append_cost - lattice.saving(jobs, slots).sum(axis=1), lattice.harm(jobs, slots).sum(axis=1)]
+            [lattice.append_cost - lattice.saving(jobs, slots).sum(axis=1), lattice.disruption(jobs, slots).sum(axis=1)]
         )
         kept = nondominated(found)
         ranks.append(batch[kept])

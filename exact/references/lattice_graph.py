@@ -38,8 +38,8 @@ def lattice_graph(instance: Instance, disruption: str = "total-delay", *, cut: b
             time = float(times[i, j])
             graph.add_node((i, j), time=time)
             if (i - 1, j) in graph:
-                harm = float(pushed[j] * felt[i - 1])
-                graph.add_edge((i - 1, j), (i, j), cost=time, disruption=harm, job=jobs[i - 1])
+                caused = float(pushed[j] * felt[i - 1])
+                graph.add_edge((i - 1, j), (i, j), cost=time, disruption=caused, job=jobs[i - 1])
             if (i, j - 1) in graph:
                 graph.add_edge((i, j - 1), (i, j), cost=time, disruption=0.0, job=jobs[planned + j - 1])
     return graph

@@ -23,7 +23,7 @@ def permutation_front(instance: Instance, disruption: str = "total-delay") -> Fr
     orders, points = [], []
     for batch in every_order(len(durations)):
         finish = finish_table(batch, durations, instance.a, np.full(len(durations), instance.b), instance.free_at)
-        found = np.column_stack([finish.sum(axis=1), harm_table(batch, finish, promises, disruption)])
+        found = np.column_stack([finish.sum(axis=1), disruption_table(batch, finish, promises, disruption)])
         kept = nondominated(found)
         orders += [with_frozen(instance, order) for order in batch[kept]]
         points.append(found[kept])
@@ -48,13 +48,15 @@ def finish_table(orders: Ints, durations: Floats, a: float, rates: Floats, start
     return finish
 
 
-def harm_table(orders: Ints, finish: Floats, promises: Floats, measure: str) -> Floats:
+def disruption_table(orders: Ints, finish: Floats, promises: Floats, measure: str) -> Floats:
     """Return each order's disruption. The first `len(promises)` jobs are the planned ones."""
     if counts_places(measure):
-        harm = np.where(orders < len(promises), np.abs(np.arange(orders.shape[1]) - orders), 0.0)
+        disruption = np.where(orders < len(promises), np.abs(np.arange(orders.shape[1]) - orders), 0.0)
     else:
-        harm = np.maximum(finish - np.append(promises, np.full(orders.shape[1] - len(promises), np.inf))[orders], 0)
-    return harm.max(axis=1, initial=0) if takes_largest(measure) else harm.sum(axis=1)
+        disruption = np.maximum(
+            finish - np.append(promises, np.full(orders.shape[1] - len(promises), np.inf))[orders], 0
+        )
+    return disruption.max(axis=1, initial=0) if takes_largest(measure) else disruption.sum(axis=1)
 
 
 @cache

@@ -19,7 +19,7 @@ class Graph(NamedTuple):
     first: Ints
     source: Ints
     job: Ints
-    harm: Floats
+    disruption: Floats
     takes_largest: bool
 
 
@@ -30,7 +30,7 @@ def build_graph(instance: Instance, measure: str, needs: Ints) -> Graph:
     bits = 1 << np.arange(len(durations))
     sets, times, states = np.zeros(1, np.int64), [np.array([instance.free_at])], 1
     none = np.empty(0, np.int64)
-    counts, sources, added, harms = [np.zeros(2, np.int64)], [none], [none], [np.empty(0)]
+    counts, sources, added, disruptions = [np.zeros(2, np.int64)], [none], [none], [np.empty(0)]
     for place in range(len(durations)):
         source, job = np.nonzero((sets[:, None] & (bits | needs)) == needs)
         grown = sets[source] | bits[job]
@@ -44,9 +44,9 @@ def build_graph(instance: Instance, measure: str, needs: Ints) -> Graph:
         before = times[-1][source[first]]
         times.append(before + durations[job[first]] * (instance.a + instance.b * before))
         if counts_places(measure):
-            harms.append(np.where(np.isfinite(promises[job]), np.abs(place - job), 0.0))
+            disruptions.append(np.where(np.isfinite(promises[job]), np.abs(place - job), 0.0))
         else:
-            harms.append(np.maximum(np.repeat(times[-1], count) - promises[job], 0))
+            disruptions.append(np.maximum(np.repeat(times[-1], count) - promises[job], 0))
         counts.append(count)
         added.append(job)
     times[0] = np.zeros(1)
@@ -55,6 +55,6 @@ def build_graph(instance: Instance, measure: str, needs: Ints) -> Graph:
         np.cumsum(np.concatenate(counts)),
         np.concatenate(sources),
         np.concatenate(added),
-        np.concatenate(harms),
+        np.concatenate(disruptions),
         takes_largest(measure),
     )

@@ -78,12 +78,12 @@ def _rest(graph: Graph, slopes: Floats) -> Floats:
         rest[-1, column] = 0.0
     for state in range(len(graph.time) - 1, 0, -1):
         for arc in range(graph.first[state], graph.first[state + 1]):
-            source, harm = graph.source[arc], graph.harm[arc]
+            source, disruption = graph.source[arc], graph.disruption[arc]
             for k in range(len(slopes)):
-                rest[source, k] = min(rest[source, k], rest[state, k] + graph.time[state] + slopes[k] * harm)
+                rest[source, k] = min(rest[source, k], rest[state, k] + graph.time[state] + slopes[k] * disruption)
             rest[source, -2] = min(rest[source, -2], rest[state, -2] + graph.time[state])
-            harm = max(harm, rest[state, -1]) if graph.takes_largest else harm + rest[state, -1]
-            rest[source, -1] = min(rest[source, -1], harm)
+            disruption = max(disruption, rest[state, -1]) if graph.takes_largest else disruption + rest[state, -1]
+            rest[source, -1] = min(rest[source, -1], disruption)
     return rest
 
 
@@ -101,34 +101,34 @@ def _label(
             cursor[k] = edges[graph.source[first + k]]
         while True:
             # Of the labels that would be cheaper than the last one, take the least disruptive.
-            pick, harm = -1, np.inf
+            pick, disruption = -1, np.inf
             for k in range(arcs):
                 end = edges[graph.source[first + k] + 1]
                 while cursor[k] < end and values[cursor[k], 0] + graph.time[state] >= least - tolerance[0]:
                     cursor[k] += 1
                 if cursor[k] < end:
-                    so_far, added = values[cursor[k], 1], graph.harm[first + k]
+                    so_far, added = values[cursor[k], 1], graph.disruption[first + k]
                     total = max(so_far, added) if graph.takes_largest else so_far + added
-                    if total < harm:
-                        pick, harm = k, total
+                    if total < disruption:
+                        pick, disruption = k, total
             work += arcs
             if pick < 0:
                 break
             least = values[cursor[pick], 0] + graph.time[state]
             end_cost = least + rest[state, -2]
-            end_harm = max(harm, rest[state, -1]) if graph.takes_largest else harm + rest[state, -1]
+            end_disruption = max(disruption, rest[state, -1]) if graph.takes_largest else disruption + rest[state, -1]
             for zone in range(len(zones)):
                 slope, line = zones[zone, 0], zones[zone, 1]
                 if (
-                    least + slope * harm + rest[state, zone] <= line
+                    least + slope * disruption + rest[state, zone] <= line
                     and end_cost <= zones[zone, 2]
-                    and end_harm <= zones[zone, 3]
+                    and end_disruption <= zones[zone, 3]
                 ):
-                    if out > edges[state] and harm <= values[out - 1, 1] + tolerance[1]:
+                    if out > edges[state] and disruption <= values[out - 1, 1] + tolerance[1]:
                         out -= 1
                     if out == len(values):
                         return -1
-                    values[out, 0], values[out, 1] = least, harm
+                    values[out, 0], values[out, 1] = least, disruption
                     links[out, 0], links[out, 1] = cursor[pick], first + pick
                     out += 1
                     break

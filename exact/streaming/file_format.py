@@ -30,7 +30,7 @@ class Block(NamedTuple):
     points: int
     size: int
     checksum: int
-    first_harm: float
+    first_disruption: float
 
 
 class StoredFront:
@@ -74,8 +74,10 @@ class StoredFront:
 
     def within(self, budget: float) -> int:
         """Return the index of the cheapest point whose disruption is at most `budget`."""
-        allowed = check_number("budget", budget) + self._lattice.harm_tolerance
-        block = max(int(np.searchsorted([block.first_harm for block in self._blocks], allowed, side="right")) - 1, 0)
+        allowed = check_number("budget", budget) + self._lattice.disruption_tolerance
+        block = max(
+            int(np.searchsorted([block.first_disruption for block in self._blocks], allowed, side="right")) - 1, 0
+        )
         inside = int(np.searchsorted(self._read(block)[:, 1], allowed, side="right"))
         return int(self._ends[block]) - self._blocks[block].points + inside - 1
 

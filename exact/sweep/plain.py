@@ -49,9 +49,9 @@ def _nodes(lattice: Lattice) -> Iterator[tuple[int, int, _Node]]:
     for job in range(lattice.movable):
         labels = np.empty((0, 2))
         for slot in range(lattice.first_slots[job], last + 1):
-            moved = column[slot] + (-lattice.saving(job, slot), lattice.harm(job, slot))
+            moved = column[slot] + (-lattice.saving(job, slot), lattice.disruption(job, slot))
             both = np.concatenate([labels, moved])
-            origin = nondominated(both, lattice.cost_tolerance, lattice.harm_tolerance)
+            origin = nondominated(both, lattice.cost_tolerance, lattice.disruption_tolerance)
             node = _Node(both.take(origin, axis=0), origin, len(labels))
             column[slot] = labels = node.labels
             yield job, slot, node

@@ -36,7 +36,7 @@ class Prices(NamedTuple):
     first_slots: Ints
     append_cost: float
     cost_tolerance: float
-    harm_tolerance: float
+    disruption_tolerance: float
 
 
 class Bounds(NamedTuple):
@@ -46,7 +46,7 @@ class Bounds(NamedTuple):
     #: The best path, and its point.
     best: Ints
     cost: float
-    harm: float
+    disruption: float
     #: `through[j, i]`: the least excess of a path that puts job j in slot i.
     through: Floats
     #: `rest[j + 1, i]`: the least excess that the later jobs then add.
@@ -96,21 +96,21 @@ def find_bounds(prices: Prices, slope: float) -> Bounds:
         for slot in range(prices.first_slots[job - 1] if job else 0, first):
             rest[job, slot] = least
 
-    optimum, saved, harm, chosen = rest[0, 0], 0.0, 0.0, 0
+    optimum, saved, disruption, chosen = rest[0, 0], 0.0, 0.0, 0
     for job in range(jobs):
         chosen = max(chosen, prices.first_slots[job])
         while chosen + 1 < slots and through[job, chosen] + rest[job + 1, chosen] > rest[job, chosen + 1]:
             chosen += 1
         best[job] = chosen
         saved += _saving(prices, job, chosen)
-        harm += prices.push[job] * prices.exposure[chosen]
+        disruption += prices.push[job] * prices.exposure[chosen]
         least = np.inf
         for slot in range(prices.first_slots[job], slots):
             reached = before[slot] + through[job, slot]
             through[job, slot] = reached + rest[job + 1, slot] - optimum
             least = min(least, reached)
             before[slot] = least
-    return Bounds(slope, best, prices.append_cost - saved, harm, through, rest)
+    return Bounds(slope, best, prices.append_cost - saved, disruption, through, rest)
 
 
 @kernel
@@ -163,11 +163,11 @@ def _source(trace: Trace, k: int, slot: int) -> int:
 
 
 @kernel
-def _first_from(arena: Floats, start: int, end: int, harm: float) -> int:
+def _first_from(arena: Floats, start: int, end: int, disruption: float) -> int:
     """Return the first label of a list with at least this disruption."""
     while start < end:
         middle = (start + end) >> 1
-        if arena[middle, 1] < harm:
+        if arena[middle, 1] < disruption:
             start = middle + 1
         else:
             end = middle
@@ -195,16 +195,16 @@ def _merge(
     while a < a_end and b < b_end:
         from_b = np.uint64(flat[b + one] + step[1] < flat[a + one])
         at = a - (a - b) * from_b
-        cost, harm = flat[at] + step[0] * from_b, flat[at + one] + step[1] * from_b
+        cost, disruption = flat[at] + step[0] * from_b, flat[at + one] + step[1] * from_b
         a, b = a + two * (one - from_b), b + two * from_b
-        flat[out], flat[out + one] = cost, harm
-        out += two * np.uint64((cost < to_beat) & (cost + slope * harm <= ceiling))
+        flat[out], flat[out + one] = cost, disruption
+        out += two * np.uint64((cost < to_beat) & (cost + slope * disruption <= ceiling))
         to_beat = min(to_beat, cost - tolerance * (cost < to_beat))
     at, end, shift = (a, a_end, (0.0, 0.0)) if a < a_end else (b, b_end, step)
     while at < end:
-        cost, harm = flat[at] + shift[0], flat[at + one] + shift[1]
-        flat[out], flat[out + one] = cost, harm
-        out += two * np.uint64((cost < to_beat) & (cost + slope * harm <= ceiling))
+        cost, disruption = flat[at] + shift[0], flat[at + one] + shift[1]
+        flat[out], flat[out + one] = cost, disruption
+        out += two * np.uint64((cost < to_beat) & (cost + slope * disruption <= ceiling))
         at += two
     return np.int64(out // two)  # type: ignore[return-value]
 
@@ -240,13 +240,13 @@ def _thin(arena: Floats, start: int, end: int, grain: float) -> int:
 @kernel
 def sweep(prices: Prices, bounds: Bounds, limits: Limits, arena: Floats, stop: Ints) -> tuple[int, Trace]:
     """Run one pass. The last list of the trace then holds the window's labels."""
-    least_harm, most_harm, reach, grain = limits
-    reach += 4 * (prices.cost_tolerance + bounds.slope * prices.harm_tolerance)
+    least_disruption, most_disruption, reach, grain = limits
+    reach += 4 * (prices.cost_tolerance + bounds.slope * prices.disruption_tolerance)
     trace = _plan_pass(prices, bounds, reach)
     edges = trace.edges
     # Labels are dropped if the jobs still to come cannot bring them into the window.
     floors, ceilings = np.empty(len(trace.jobs)), np.empty(len(trace.jobs))
-    floor, ceiling = least_harm - bounds.harm, most_harm - bounds.harm
+    floor, ceiling = least_disruption - bounds.disruption, most_disruption - bounds.disruption
     for k in range(len(trace.jobs) - 1, -1, -1):
         job = trace.jobs[k]
         floors[k], ceilings[k] = floor, ceiling
@@ -273,13 +273,13 @@ def sweep(prices: Prices, bounds: Bounds, limits: Limits, arena: Floats, stop: I
                 return OVER_LIMIT, trace
             line = bounds.slope, reach - (bounds.rest[job + 1, slot] - bounds.rest[job + 1, best])
             end = _merge(arena, (kept, out, start, end), step, line, prices.cost_tolerance)
-            end = _drop_ties(arena, out, end, prices.harm_tolerance)
+            end = _drop_ties(arena, out, end, prices.disruption_tolerance)
             edges[target + 1] = _thin(arena, out, end, grain) if grain > 0 else end
     return PROVED, trace
 
 
 @kernel
-def highest_corner(bounds: Bounds, labels: Floats, left: tuple[float, float], most_harm: float) -> float:
+def highest_corner(bounds: Bounds, labels: Floats, left: tuple[float, float], most_disruption: float) -> float:
     """Return the largest excess that a Pareto point missing from a pass could have.
 
     Such a point lies under a corner of the staircase that starts at the window's `left` end.
@@ -288,7 +288,7 @@ def highest_corner(bounds: Bounds, labels: Floats, left: tuple[float, float], mo
     for label in range(len(labels)):
         highest = max(highest, cost + bounds.slope * labels[label, 1])
         cost = min(cost, labels[label, 0])
-    return max(highest, cost + bounds.slope * (most_harm - bounds.harm))
+    return max(highest, cost + bounds.slope * (most_disruption - bounds.disruption))
 
 
 @kernel
@@ -301,22 +301,22 @@ def prove(
     disruption. `margin` guesses how far above that point the reach must go. Returns how it
     ended, the labels made, the margin that was needed, the last pass's limits, and the points.
     """
-    slope, left, most_harm = window[0], (window[1], window[2]), window[3]
+    slope, left, most_disruption = window[0], (window[1], window[2]), window[3]
     bounds, work = find_bounds(prices, slope), 0
-    base = max(left[0] - bounds.cost + slope * (left[1] - bounds.harm), 0.0)
+    base = max(left[0] - bounds.cost + slope * (left[1] - bounds.disruption), 0.0)
     while True:
-        limits = left[1] - prices.harm_tolerance, most_harm, base + margin, 0.0
+        limits = left[1] - prices.disruption_tolerance, most_disruption, base + margin, 0.0
         status, trace = sweep(prices, bounds, limits, arena, stop)
         if status != PROVED:
             return status, work, margin, limits, np.empty((0, 2))
         work += trace.edges[-1]
         labels = arena[trace.edges[-2] : trace.edges[-1]]
-        needed = highest_corner(bounds, labels, left, most_harm) - base
+        needed = highest_corner(bounds, labels, left, most_disruption) - base
         if needed <= margin + prices.cost_tolerance:
             points = np.empty((len(labels), 2))
             for label in range(len(labels)):
                 points[label, 0] = labels[label, 0] + bounds.cost
-                points[label, 1] = labels[label, 1] + bounds.harm
+                points[label, 1] = labels[label, 1] + bounds.disruption
             return PROVED, work, needed, limits, points
         margin = min(needed, 1.5 * margin + prices.cost_tolerance)
 
@@ -326,15 +326,15 @@ def trace_back(prices: Prices, bounds: Bounds, trace: Trace, arena: Floats, labe
     """Return the slots of a label in the last list, by finding the labels that it came from."""
     slots, number = bounds.best.copy(), len(trace.edges) - 2
     for k in range(len(trace.jobs) - 1, -1, -1):
-        job, cost, harm = trace.jobs[k], arena[label, 0], arena[label, 1]
+        job, cost, disruption = trace.jobs[k], arena[label, 0], arena[label, 1]
         slot, label = trace.low[job] + number - trace.heads[k] + 1, -1
         while label < 0 and slot > trace.low[job]:
             slot -= 1
             number, step = _source(trace, k, slot), _step(prices, job, slot, bounds.best[job])
             start, end = trace.edges[number], trace.edges[number + 1]
-            near = _first_from(arena, start, end, harm - step[1])
+            near = _first_from(arena, start, end, disruption - step[1])
             for other in range(max(start, near - 2), min(end, near + 2)):
-                if arena[other, 0] + step[0] == cost and arena[other, 1] + step[1] == harm:
+                if arena[other, 0] + step[0] == cost and arena[other, 1] + step[1] == disruption:
                     label = other
         if label < 0:
             raise AssertionError("a label has no parent")

@@ -45,7 +45,7 @@ class Windows:
     def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
         self.lattice = lattice
         self._prices = prices_of(lattice)
-        self._tolerance = np.array([lattice.cost_tolerance, lattice.harm_tolerance])
+        self._tolerance = np.array([lattice.cost_tolerance, lattice.disruption_tolerance])
         self._limit = arena_limit
         self._arena = np.empty((min(arena_limit, 1 << 17), 2))
         self._stop = np.zeros(1, np.int64) if stop is None else stop
@@ -64,13 +64,13 @@ class Windows:
 
     def cheapest_within(self, left: Vertex, right: Vertex, budget: float) -> list[Ints]:
         """Return the slots of the cheapest path within a budget on this hull edge, unless that is `left`."""
-        proof = self._prove(left, right, budget + self.lattice.harm_tolerance, 0.0)
+        proof = self._prove(left, right, budget + self.lattice.disruption_tolerance, 0.0)
         return [slots for point in proof.points[-1:] if (slots := self._find(proof, point)) is not None]
 
     def reach(self, slope: float, point: Floats) -> Ints | None:
         """Look for a Pareto point's path with one narrow pass. A slope near the point keeps it quick."""
         bounds, slack = kernels.find_bounds(self._prices, slope), 4 * self._tolerance
-        excess = point[0] + slack[0] - bounds.cost + slope * (point[1] + slack[1] - bounds.harm)
+        excess = point[0] + slack[0] - bounds.cost + slope * (point[1] + slack[1] - bounds.disruption)
         return self._trace(bounds, (point[1] - slack[1], point[1] + slack[1], excess, 0.0), point)
 
     def replay(self, batch: Batch, point: Floats) -> Ints | None:
@@ -92,31 +92,31 @@ class Windows:
         """
         bounds, band = kernels.find_bounds(self._prices, chord(left, right)), give[0] / 2
         allowance, reach, work = give[0] + bounds.slope * give[1], 0.0, 0
-        limits = left.harm, right.harm, allowance, band / 2
+        limits = left.disruption, right.disruption, allowance, band / 2
         while True:
             trace = self._sweep(bounds, limits)
             start, end = trace.edges[-2:]
             work += int(end) + self.lattice.cells // 4
             kept = start + np.sort(np.unique(np.floor(self._arena[start:end, 0] / band), return_index=True)[1])
-            needed = kernels.highest_corner(bounds, self._arena[kept], left[:2], right.harm) - allowance
+            needed = kernels.highest_corner(bounds, self._arena[kept], left[:2], right.disruption) - allowance
             if needed <= reach:
                 return [kernels.trace_back(self._prices, bounds, trace, self._arena, label) for label in kept], work
             reach = min(needed + band, 3 * (reach + allowance))
             swept = len(self._sweep(bounds, (math.inf, math.inf, reach + band, 0.0)).jobs)  # Keeps no label.
-            limits = left.harm, right.harm, reach + band, band / max(swept, 1)
+            limits = left.disruption, right.disruption, reach + band, band / max(swept, 1)
 
     def _prove_each(self, ends: Floats, last: bool) -> Iterator[_Proof]:
         width = 0.0  # Neighbouring windows need much the same margin, when it is measured in disruption.
         for k in range(1, len(ends)):
-            most = ends[k, 1] + self.lattice.harm_tolerance * (4 if last and k == len(ends) - 1 else -1)
+            most = ends[k, 1] + self.lattice.disruption_tolerance * (4 if last and k == len(ends) - 1 else -1)
             proof = self._prove(ends[k - 1], ends[k], most, 1.15 * width)
             width = proof.margin / proof.slope
             yield proof
 
-    def _prove(self, left: Vertex | Floats, right: Vertex | Floats, most_harm: float, width: float) -> _Proof:
+    def _prove(self, left: Vertex | Floats, right: Vertex | Floats, most_disruption: float, width: float) -> _Proof:
         slope = chord(left, right)
         window, guess = (
-            (slope, left[0], left[1], most_harm),
+            (slope, left[0], left[1], most_disruption),
             width * slope if width > 0 else (left[0] - right[0]) / 1000,
         )
         _, work, margin, limits, points = self._fit(
@@ -129,7 +129,7 @@ class Windows:
 
     def _trace(self, bounds: kernels.Bounds, limits: kernels.Limits, point: Floats) -> Ints | None:
         """Run a pass, and return the slots of its label at a point if it has one."""
-        trace, offset = self._sweep(bounds, limits), point - (bounds.cost, bounds.harm)
+        trace, offset = self._sweep(bounds, limits), point - (bounds.cost, bounds.disruption)
         misses = (np.abs(self._arena[trace.edges[-2] : trace.edges[-1]] - offset) / self._tolerance).max(axis=1)
         if misses.min(initial=math.inf) > 4:
             return None

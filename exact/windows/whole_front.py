@@ -48,7 +48,7 @@ def order_at(hull: Hull, points: Floats, k: int) -> Ints:
         return lattice.order(slots)
     for batch in batches(hull.window_ends()):
         if (
-            batch[0][-1, 1] + 4 * lattice.harm_tolerance >= point[1]
+            batch[0][-1, 1] + 4 * lattice.disruption_tolerance >= point[1]
             and (slots := windows.replay(batch, point)) is not None
         ):
             return lattice.order(slots)

@@ -18,7 +18,7 @@ from rushfront.reading.vocabulary import is_total
 from validation.audits.submissions import Submission, reevaluate
 
 MAX_POINTS = 3_000_000
-_HEADERS = {"cost": "cost", "f1": "cost", "disruption": "harm", "f2": "harm"}
+_HEADERS = {"cost": "cost", "f1": "cost", "disruption": "disruption", "f2": "disruption"}
 _HEADERS |= {"sequence": "order", "order": "order", "schedule": "order", "run": "run", "seed": "run", "set": "run"}
 
 
@@ -27,14 +27,14 @@ def read_front(path: PathLike, instance: Instance, measure: str) -> list[Submiss
     table = read_table(path, Wanted(lambda text: fold(text) in _HEADERS, MAX_POINTS))
     for k, row in enumerate(table.rows[:HEADER_ROWS]):
         roles = [_HEADERS.get(fold(as_text(cell))) for cell in row.cells]
-        if {"cost", "harm"} <= set(roles):
-            if roles.count("cost") + roles.count("harm") > 2:
+        if {"cost", "disruption"} <= set(roles):
+            if roles.count("cost") + roles.count("disruption") > 2:
                 raise table.error(row, "more than one column could be the cost or the disruption")
             columns = {role: roles.index(role) for role in roles if role}
             runs = _named_runs(table, row, table.rows[k + 1 :], columns)
             break
     else:
-        columns, runs = {"cost": 0, "harm": 1}, _bare_runs(table)
+        columns, runs = {"cost": 0, "disruption": 1}, _bare_runs(table)
     if not runs:
         raise InputError(f"{table.source}: there are no points")
     return [_submission(table, rows, columns, instance, measure) for rows in runs]
@@ -64,7 +64,7 @@ def _bare_runs(table: Table) -> list[list[Row]]:
 
 def _submission(table: Table, rows: list[Row], columns: dict[str, int], instance: Instance, measure: str) -> Submission:
     points, slack = np.empty((len(rows), 2)), np.empty((len(rows), 2))
-    for k, (role, name) in enumerate((("cost", "cost"), ("harm", "disruption"))):
+    for k, (role, name) in enumerate((("cost", "cost"), ("disruption", "disruption"))):
         cells = [row.cell(columns[role]) for row in rows]
         points[:, k], slack[:, k] = _numbers(table, rows, cells, name), [_half_digit(cell) for cell in cells]
     # A round figure such as 73 says little about its precision, so it must not excuse a large miss.

@@ -5,7 +5,7 @@
   const [appended, sorted] = data.policies;
   const planned = data.promises.length;
   const unit = data.unit ? ` ${data.unit}` : "";
-  const harmUnit = data.places ? " places" : unit;
+  const disruptionUnit = data.places ? " places" : unit;
   const measure = data.measure.replace("-", " ");
   const config = { displayModeBar: false, responsive: true };
   const font = { family: "system-ui, sans-serif", color: "#1c2430" };
@@ -74,7 +74,7 @@
       margin: { l: 10, r: 10, t: 10, b: 10 },
       hovermode: "closest",
       hoverdistance: 40,
-      xaxis: axis(`Disruption: ${measure}${harmUnit && ` (${harmUnit.trim()})`}`),
+      xaxis: axis(`Disruption: ${measure}${disruptionUnit && ` (${disruptionUnit.trim()})`}`),
       yaxis: axis("Cost: sum of finish times"),
     };
     Plotly.newPlot("front", traces, layout, config);
@@ -163,7 +163,7 @@
     const figures = {
       Cost: number(point.cost) + unit,
       "Saved against appending": `${number(saved)}${unit} (${((100 * saved) / (appended.cost || 1)).toFixed(1)}%)`,
-      [measure[0].toUpperCase() + measure.slice(1)]: number(point.disruption) + harmUnit,
+      [measure[0].toUpperCase() + measure.slice(1)]: number(point.disruption) + disruptionUnit,
       "Broken promises": `${late.length} of ${planned - data.frozen}`,
       "Worst delay": late.length ? number(late[0].delay) + unit : "none",
       "All work ends": when(rows.at(-1).finish),
@@ -174,7 +174,7 @@
     const reorders = rows.filter((row) => row.job < planned).some((row, place) => row.job !== place);
     byId("remark").textContent = reorders ? "This schedule changes the order of the planned jobs." : "";
     byId("slider").value = Math.max(within(point.disruption), 0);
-    byId("slider").setAttribute("aria-valuetext", number(point.disruption) + harmUnit);
+    byId("slider").setAttribute("aria-valuetext", number(point.disruption) + disruptionUnit);
     if (!typed) byId("budget").value = Number(point.disruption.toPrecision(6));
     for (const [id, own] of Object.entries(shortcuts)) byId(id).setAttribute("aria-pressed", own.order === point.order);
     byId("delayed-title").textContent = late.length ? `Delayed jobs (${late.length}), longest delay first` : "No job is delayed";
@@ -208,7 +208,7 @@
 
   const shortcuts = { "pick-append": appended, "pick-knee": data.points[data.knee], "pick-sort": sorted };
   for (const [id, point] of Object.entries(shortcuts)) byId(id).onclick = () => show(point);
-  byId("measure").textContent = measure + (harmUnit && `,${harmUnit}`);
+  byId("measure").textContent = measure + (disruptionUnit && `,${disruptionUnit}`);
   byId("slider").max = data.points.length - 1;
   byId("slider").oninput = (event) => show(data.points[event.target.value]);
   byId("budget").oninput = ({ target }) => target.valueAsNumber >= 0 && show(data.points[within(target.valueAsNumber)] ?? appended, true);

@@ -105,8 +105,8 @@ def test_the_knee_and_the_budget():
     front = rushfront.solve(five_jobs()).front
     scaled = (front.points - front.points.min(axis=0)) / np.ptp(front.points, axis=0)
     assert front.knee() == scaled.sum(axis=1).argmin()
-    assert [front.within(harm) for harm in front.points[:, 1]] == list(range(9))
-    assert [front.within(harm - 1e-6) for harm in front.points[1:, 1]] == list(range(8))
+    assert [front.within(disruption) for disruption in front.points[:, 1]] == list(range(9))
+    assert [front.within(disruption - 1e-6) for disruption in front.points[1:, 1]] == list(range(8))
     assert front.schedule(-1).sequence == ["J4", "J1", "J5", "J2", "J3"]
     with pytest.raises(IndexError):
         front.schedule(9)

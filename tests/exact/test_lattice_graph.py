@@ -36,7 +36,7 @@ def test_the_hull_equals_networkx_shortest_paths(problem, measure, slope):
     ends = graph.graph["source"], graph.graph["target"]
     least = nx.dijkstra_path_length(graph, *ends, lambda u, v, arc: arc["cost"] + slope * arc["disruption"])
     vertex = Hull(Lattice(instance, measure)).vertex(slope)
-    assert vertex.cost + slope * vertex.harm == pytest.approx(least, rel=1e-12)
+    assert vertex.cost + slope * vertex.disruption == pytest.approx(least, rel=1e-12)
 
 
 def test_dimacs_files_give_the_two_ends(tmp_path):

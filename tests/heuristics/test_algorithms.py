@@ -68,8 +68,8 @@ def test_the_first_temperature():
 )
 def test_archiving(new, soft_limit, members):
     archive = Archive.empty(1, 2, soft_limit)
-    for name, (cost, harm) in [*enumerate(ARCHIVED), (9, new)]:
-        admit(archive, np.array([name], np.int32), float(cost), float(harm))
+    for name, (cost, disruption) in [*enumerate(ARCHIVED), (9, new)]:
+        admit(archive, np.array([name], np.int32), float(cost), float(disruption))
     assert archive.genes[: archive.size[0], 0].tolist() == members
 
 

@@ -72,11 +72,11 @@ def _group_is_spt(case: Case, order: Order, new: bool) -> bool:
 
 def _no_idle_time(case: Case) -> str | None:
     for order in {point: order for order, point in case.optimal.items()}.values():
-        cost, harm = case.optimal[order]
+        cost, disruption = case.optimal[order]
         for place in range(len(order)):
             for wait in (min(case.durations) / 1000, max(case.durations)):
-                idle_cost, idle_harm = case.point(order, (place, wait))
-                if idle_cost <= cost or idle_harm < harm:
+                idle_cost, idle_disruption = case.point(order, (place, wait))
+                if idle_cost <= cost or idle_disruption < disruption:
                     return f"waiting {float(wait):g} before place {place + 1} of {case.describe(order)} loses nothing"
     return None
 
