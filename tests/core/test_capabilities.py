@@ -1,0 +1,29 @@
+import pytest
+
+from core.capabilities import OPTIONS, SERVES, capability_table
+from core.schedule import MEASURES
+from core.text.formatting import markdown
+from rushfront import InputError, Parameters, solve
+from tests.helpers import ROOT, assert_same_points, assert_schedules_reach_points, build
+
+PROBLEM = {"planned": [5, 2, 9], "new": [1, 4], "b": 0.1}
+OPTION = {None: {}, "reorder": {"reorder": True}, "parameters": {"parameters": Parameters(iterations=30)}}
+
+
+@pytest.mark.parametrize("need", [None, *OPTIONS])
+@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("method", SERVES)
+def test_every_method_solves_what_it_serves_and_refuses_the_rest(method, measure, need):
+    instance, twin = build(PROBLEM)
+    options = {"disruption": measure, **OPTION.get(need, {})}
+    if not {measure, need or measure} <= SERVES[method]:
+        with pytest.raises(InputError, match=f"{method}.*; use method") as caught:
+            solve(instance, method, **options)
+        method = str(caught.value).split()[-1]
+    result = solve(instance, method, **options)
+    assert_same_points(result.front.points, twin.front(measure, keep_order=result.scope == "keep-order"))
+    assert_schedules_reach_points(result.front, twin)
+
+
+def test_the_manual_shows_the_same_table():
+    assert markdown(capability_table()) in (ROOT / "docs" / "methods.md").read_text()
