@@ -3,6 +3,8 @@ import json
 import pytest
 from typer.testing import CliRunner
 
+import core
+from exact.windows import whole_front
 from tests.helpers import CASES, FIVE_JOBS, run
 from tests.reference import Problem
 from validation import Claim, check_claims, check_theorems
@@ -18,7 +20,7 @@ def test_the_papers_claims_hold_and_the_controls_fail():
     done = run("--count", 80, "--seed", 3, "--json", module="validation.check_theorems")
     verdict = json.loads(done.stdout)
     assert done.returncode == 0
-    assert [(claim["cases"], claim["violations"]) for claim in verdict["claims"]] == [(80, 0)] * 8
+    assert [(claim["cases"], claim["violations"]) for claim in verdict["claims"]] == [(80, 0)] * 10
     assert [control["violations"] for control in verdict["controls"]] == [1] * 5
     assert "Pareto points" in verdict["controls"][-1]["counterexample"]
 
@@ -69,3 +71,16 @@ def test_a_users_own_file(path, cases, note):
 def test_bad_requests_exit_2(arguments):
     done = CliRunner().invoke(check_theorems.app, arguments)
     assert (done.exit_code, done.stderr[:6]) == (2, "error:")
+
+
+@pytest.mark.parametrize(("name", "claim"), [("makespan", "Lemma 1"), ("least_cost", "Lemma 2")])
+def test_a_lemma_that_is_only_right_from_time_0_is_caught(monkeypatch, name, claim):
+    real = getattr(core, name)
+    monkeypatch.setattr(core, name, lambda durations, a, b, start: real(durations, a, b))
+    assert [one.claim[:7] for one in check_claims(count=12).claims if one.violations] == [claim]
+
+
+def test_the_compiled_solver_is_reached(monkeypatch):
+    monkeypatch.setattr(whole_front, "whole_front", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        check_claims(count=12)

@@ -67,7 +67,7 @@ def check_claims(
     Args:
         sizes: the (planned, new) job counts to take in turn, of up to 9 jobs together.
         instance: take the jobs from here, with the plan sorted. Over 9 jobs are sampled.
-        solver: returns an instance's Pareto points.
+        solver: returns an instance's Pareto points. By default both of our exact solvers are checked.
     """
     rng = np.random.default_rng(check_count("seed", seed))
     if not sizes:
@@ -78,13 +78,13 @@ def check_claims(
     if instance and len(instance.names) == instance.frozen:
         raise InputError("every job is frozen, so there is nothing to check")
     cases = random_cases(rng, sizes) if instance is None else sampled_cases(rng, sizes, instance)
-    checks = [*claims, paper.solver_claim(solver)]
+    checks = [*claims, paper.solver_claim(solver), *[paper.COMPILED] * (solver is paper.lattice_points)]
     outcomes, schedules = [Outcome(claim.name) for claim in checks], 0
     for case in islice(cases, check_count("count", count, least=1)):
         schedules += len(case.optimal)
         for claim, outcome in zip(checks, outcomes, strict=True):
             _apply(claim, case, outcome)
-    keeps_order = paper.solver_claim(paper.lattice_points)._replace(name="The lattice holds the front over all orders")
+    keeps_order = paper.solver_claim(paper.lattice_points, "The lattice holds the front over all orders")
     controls = [
         _control(paper.PLAN_IS_SPT, ", if the plan is not SPT", _tiny_cases(rng, unsorted=True)),
         _control(keeps_order, ", if the plan is not SPT", _tiny_cases(rng, unsorted=True)),

@@ -12,12 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+import core
 from core.arrays import Floats
 from core.errors import RushfrontWarning
 from core.instance import Instance
 from core.lattice import Lattice
 from core.runtime.control import Control
-from exact.lattice_solver import solve_lattice
+from exact.hull import Hull
+from exact.lattice_solver import short_front, solve_lattice
+from exact.limits import EXACT
 from validation.metrics import SAME_POINT, is_covered
 from validation.theorems.small_cases import Case, Order
 
@@ -43,7 +46,15 @@ def _formula_times(case: Case, order: list[int]) -> list[Fraction]:
     """Return finish times by the paper's closed form, or by its limit at b = 0."""
     b, durations = case.rates[0], [case.durations[job] for job in order]
     prefixes = [durations[:k] for k in range(1, len(order) + 1)]
-    return [case.a / b * (math.prod(1 + b * p for p in done) - 1) if b else case.a * sum(done) for done in prefixes]
+    if not b:
+        return [case.start + case.a * sum(done) for done in prefixes]
+    return [(case.start + case.a / b) * math.prod(1 + b * p for p in done) - case.a / b for done in prefixes]
+
+
+def _library_misses(function: Callable[..., float], case: Case, true: Fraction) -> str | None:
+    found = function(np.array(case.durations, float), float(case.a), float(case.rates[0]), float(case.start))
+    right = math.isclose(found, true, rel_tol=SAME_POINT)
+    return None if right else f"core.{function.__name__} gives {found:.15g}, and not {float(true):.15g}"
 
 
 def _lemma_1(case: Case) -> str | None:
@@ -54,14 +65,16 @@ def _lemma_1(case: Case) -> str | None:
     if len(set(ends.values())) > 1:
         shown = (min(ends, key=ends.__getitem__), max(ends, key=ends.__getitem__))
         return " but ".join(f"the order {case.describe(order)} ends at {float(ends[order]):g}" for order in shown)
-    return None if ends[tuple(first)] == _formula_times(case, first)[-1] else "the formula gives another end"
+    if ends[tuple(first)] != _formula_times(case, first)[-1]:
+        return "the formula gives another end"
+    return _library_misses(core.makespan, case, ends[tuple(first)])
 
 
 def _lemma_2(case: Case) -> str | None:
     shortest_first = sorted(range(len(case.durations)), key=case.durations.__getitem__)
     least, formula = min(case.optimal.values())[0], sum(_formula_times(case, shortest_first))
     if least == case.point(tuple(shortest_first))[0] == formula:
-        return None
+        return _library_misses(core.least_cost, case, least)
     return f"the least cost is {float(least):g}, and the formula for SPT gives {float(formula):g}"
 
 
@@ -90,6 +103,16 @@ def _theorem_2(case: Case, order: Order) -> bool:
     )
 
 
+def _appending_is_ideal(case: Case) -> str | None:
+    """The remark that closes the proof of Theorem 2."""
+    planned, jobs = len(case.planned), range(len(case.durations))
+    appended = (*jobs[:planned], *sorted(jobs[planned:], key=case.durations.__getitem__))
+    ideal = set(case.optimal.values()) == {case.point(appended)}
+    if ideal == (min(case.new, default=math.inf) >= max(case.planned, default=0)):
+        return None
+    return "appending is best, though a new job is shorter" if ideal else "no new job is shorter, yet appending loses"
+
+
 def _theorem_3(case: Case, order: Order) -> bool:
     planned = len(case.planned)
     return not any(
@@ -108,15 +131,20 @@ def _factorial_count(case: Case) -> str | None:
     return f"(nN - l)! is {math.factorial(movable)}, but there are {points} Pareto points"
 
 
-def solver_claim(solver: Callable[[Instance], Floats]) -> Claim:
+def solver_claim(solver: Callable[[Instance], Floats], name: str = "The solver returns the true front") -> Claim:
     """Build the claim that `solver(instance)` returns the points of the true front."""
 
     def violation(case: Case) -> str | None:
         true = np.array(sorted(set(case.optimal.values()), reverse=True), float)
+        # A late start is the same problem from time 0, with the pace that the clock has reached.
+        pace, offset = case.a + case.rates[0] * case.start, float(case.start * len(case.durations))
         with warnings.catch_warnings(action="ignore", category=RushfrontWarning):
             planned, new = np.array(case.planned, float), np.array(case.new, float)
-            instance = Instance(planned, new, float(case.a), float(case.rates[0]))
-        found, slack = np.asarray(solver(instance), float).reshape(-1, 2), SAME_POINT * true[0, 0]
+            instance = Instance(planned, new, float(pace), float(case.rates[0]))
+        found, slack = (
+            np.asarray(solver(instance), float).reshape(-1, 2) + np.array([offset, 0]),
+            SAME_POINT * true[0, 0],
+        )
         near = (np.abs(found[:, None] - true[None]) <= slack).all(axis=2)
         if near.any(axis=1).all() and len(found) and is_covered(found[np.argsort(found[:, 1])], true, slack).all():
             return None
@@ -124,11 +152,19 @@ def solver_claim(solver: Callable[[Instance], Floats]) -> Claim:
             f"the solver returns {len(found)} points, of which {near.any(axis=1).sum()} are among the true {len(true)}"
         )
 
-    return Claim("The solver returns the true front", violation)
+    return Claim(name, violation)
 
 
 def lattice_points(instance: Instance) -> Floats:
     return solve_lattice(Lattice(instance), Control()).front.points
+
+
+def compiled_points(instance: Instance) -> Floats:
+    """Run the solver for large instances, which `solve` skips on cases as small as these."""
+    from exact.windows import whole_front as windows
+
+    lattice = Lattice(instance)
+    return (short_front(lattice) or windows.whole_front(Hull(lattice), EXACT, Control(workers=1))).points
 
 
 LEMMA_1 = Claim("Lemma 1: every order ends at the same time", _lemma_1)
@@ -143,4 +179,6 @@ PAPER = (
     Claim("Theorem 1: idle time never helps", _no_idle_time),
     Claim.about_optimal_orders("Theorem 2: a new job's position is bounded", _theorem_2),
     Claim.about_optimal_orders("Theorem 3: longest new last, shortest planned first", _theorem_3),
+    Claim("Theorem 2: append is best iff no new job is shorter", _appending_is_ideal),
 )
+COMPILED = solver_claim(compiled_points, "The compiled solver returns the true front")

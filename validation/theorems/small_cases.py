@@ -1,7 +1,7 @@
 """Small instances, solved by trying every order, with near-ties settled in rational arithmetic."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import cycle
@@ -32,6 +32,8 @@ class Case:
     a: Fraction
     #: Each job's rate b. The paper assumes that they are all the same.
     rates: tuple[Fraction, ...]
+    #: When the machine is free.
+    start: Fraction = Fraction(0)
 
     @classmethod
     def of(cls, planned: Sequence[float], new: Sequence[float], a: float, b: float | Sequence[float]) -> "Case":
@@ -50,7 +52,7 @@ class Case:
 
     def finish_times(self, order: Sequence[int], idle: tuple[int, Fraction] | None = None) -> list[Fraction]:
         """Time an order. `idle` is a place, and how long the machine waits before it."""
-        time, times = Fraction(0), []
+        time, times = self.start, []
         for place, job in enumerate(order):
             if idle and idle[0] == place:
                 time += idle[1]
@@ -68,7 +70,7 @@ class Case:
         """Every order, and its finish times in floating point."""
         orders = np.concatenate(list(every_order(len(self.durations))))
         durations, rates = np.array(self.durations, float), np.array(self.rates, float)
-        return orders, finish_table(orders, durations, float(self.a), rates, 0.0)
+        return orders, finish_table(orders, durations, float(self.a), rates, float(self.start))
 
     @cached_property
     def optimal(self) -> dict[Order, Point]:
@@ -90,6 +92,7 @@ class Case:
         if order is not None:
             return ", ".join("*" * (job >= len(self.planned)) + _short([self.durations[job]]) for job in order)
         rates = f"b = {_short(self.rates[:1])}" if len(set(self.rates)) == 1 else f"rates [{_short(self.rates)}]"
+        rates += f", from time {_short([self.start])}" * bool(self.start)
         return f"planned [{_short(self.planned)}], new [{_short(self.new)}], a = {_short([self.a])}, {rates}"
 
 
@@ -98,11 +101,12 @@ def _short(values: Sequence[Fraction]) -> str:
 
 
 def random_cases(rng: Generator, sizes: Sequence[tuple[int, int]]) -> Iterator[Case]:
-    """Yield cases with SPT plans. They mix whole numbers that often tie, decimals, b = 0 and large b."""
+    """Yield cases with SPT plans. They mix whole numbers that often tie, decimals, b = 0, large b and late starts."""
     for (planned, new), b in zip(cycle(sizes), _shuffled(rng, [0, 1e-4, 0.01, 0.1, 1, 20]), strict=False):
         top, step = ((4, 1), (12, 10), (10_000, 100))[rng.integers(3)]
         durations = (rng.integers(1, top + 1, planned + new) / step).tolist()
-        yield Case.of(sorted(durations[:planned]), durations[planned:], float(rng.choice([0.5, 1, 2])), b)
+        case = Case.of(sorted(durations[:planned]), durations[planned:], float(rng.choice([0.5, 1, 2])), b)
+        yield replace(case, start=Fraction(int(rng.choice([0, 0, 3, 170])), 10))
 
 
 def sampled_cases(rng: Generator, sizes: Sequence[tuple[int, int]], instance: Instance) -> Iterator[Case]:
