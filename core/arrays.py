@@ -16,6 +16,11 @@ def read_only(array: _Array) -> _Array:
     return array
 
 
+def sealed(array: Floats) -> Floats:
+    """Return a copy that cannot be unlocked again, because immutable bytes lie under it."""
+    return np.frombuffer(array.tobytes(), array.dtype)
+
+
 def suffix_sums(values: Floats) -> Floats:
     """Return `sum(values[i:])` for every i up to `len(values)`, summed in extended precision."""
     sums = np.zeros(len(values) + 1)

@@ -3,6 +3,8 @@
 import math
 import numbers
 
+import numpy as np
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause."""
@@ -50,3 +52,10 @@ def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     return value
+
+
+def check_flag(name: str, value: object) -> bool:
+    """Return `value` as a bool. Text is refused, because "no" would count as true."""
+    if value is not None and not (isinstance(value, numbers.Integral | np.bool_) and value in (0, 1)):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)

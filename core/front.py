@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from core.arrays import Floats, Ints, read_only
-from core.errors import InputError, check_count, check_number
+from core.errors import InputError, check_count
 from core.instance import Instance
-from core.schedule import Schedule, evaluate, tolerances
+from core.schedule import Schedule, allowance, evaluate, tolerances
 
 
 class Front:
@@ -48,7 +48,7 @@ class Front:
 
     def within(self, budget: float) -> int:
         """Return the index of the cheapest point whose disruption is at most `budget`."""
-        allowed = check_number("budget", budget) + tolerances(self.instance, self.measure)[1]
+        allowed = allowance(self.instance, self.measure, budget)
         k = int(np.searchsorted(self.points[:, 1], allowed, side="right")) - 1
         if k < 0:
             raise InputError(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.errors import check_count
+from core.errors import check_count, check_flag
 from core.instance import MAX_JOBS, Instance
 
 #: The planned and new jobs of the paper's four experiments.
@@ -21,4 +21,4 @@ def generate(
     check_count("the number of new jobs", new, most=MAX_JOBS)
     durations = 100 * (1 - np.random.default_rng(check_count("seed", seed)).random(planned + new))
     plan = durations[:planned]
-    return Instance(np.sort(plan) if sort_plan else plan, np.sort(durations[planned:]), a, b)
+    return Instance(np.sort(plan) if check_flag("sort_plan", sort_plan) else plan, np.sort(durations[planned:]), a, b)

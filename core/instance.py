@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats, read_only
+from core.arrays import Floats, sealed
 from core.errors import InputError, LimitError, RushfrontWarning, check_number
 from core.lemmas import finish_times
 
@@ -30,6 +30,7 @@ class Instance:
 
     A job of normal duration p that starts at time t takes `p * (a + b * t)`. Jobs are numbered
     from 0, planned jobs first. A planned job's promise is its finish time in the plan.
+    An instance cannot be changed.
 
     Args:
         planned: normal durations in the plan's order, or a `{name: duration}` mapping.
@@ -60,7 +61,7 @@ class Instance:
         planned_names, planned_values = _unpack("planned", planned)
         new_names, new_values = _unpack("new", new)
         self.names = _name_jobs(planned_names + new_names)
-        self.durations = read_only(_check_durations(self.names, planned_values + new_values))
+        self.durations = _check_durations(self.names, planned_values + new_values)
         self.planned = self.durations[: len(planned_values)]
         self.new = self.durations[len(planned_values) :]
         self.starts, self.promises = self._time_plan(starts)
@@ -69,6 +70,20 @@ class Instance:
         #: When the machine is free for the first job that can still move.
         self.free_at = self._free_at()
         self._check_range()
+        self.__setstate__(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Seal the instance. Copies and pickles pass through here too."""
+        values = {name: sealed(value) if isinstance(value, np.ndarray) else value for name, value in state.items()}
+        vars(self).update(values, _sealed=True)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if "_sealed" in vars(self):
+            self.__delattr__(name)
+        vars(self)[name] = value
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"an Instance cannot be changed, so build a new one for another {name}")
 
     @property
     def open_planned(self) -> Floats:
@@ -93,7 +108,7 @@ class Instance:
     def _time_plan(self, starts: Iterable[float] | None) -> tuple[Floats, Floats]:
         if starts is None:
             ends = finish_times(self.planned, self.a, self.b)
-            return read_only(np.append(0.0, ends)[:-1]), read_only(ends)
+            return np.append(0.0, ends)[:-1], ends
         given = [check_number("a start time", start) for start in starts]
         if len(given) != len(self.planned):
             raise InputError(f"there are {len(given)} start times for {len(self.planned)} planned jobs")
@@ -111,7 +126,7 @@ class Instance:
             time = start + duration * (self.a + self.b * start)
             times.append((start, time))
         table = np.array(times).reshape(-1, 2)
-        return read_only(table[:, 0].copy()), read_only(table[:, 1].copy())
+        return table[:, 0], table[:, 1]
 
     def _free_at(self) -> float:
         if self.frozen < len(self.planned):

@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints, read_only
-from core.errors import InputError, check_choice
+from core.errors import InputError, check_choice, check_number
 from core.instance import Instance
-from core.lemmas import finish_times
+from core.lemmas import finish_times, makespan
 
 MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift")
-#: Two values closer than this share of the cost of appending are equal.
+#: Two values closer than this share of their scale are equal.
 TOLERANCE = 1e-14
+#: Rounding never excuses more than this share of a budget.
+BUDGET_SLACK = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,8 @@ class Schedule:
     delay: Floats = field(repr=False)
     cost: float
     disruption: float
+    #: The name of the disruption measure.
+    measure: str = field(repr=False)
 
     @property
     def sequence(self) -> list[str]:
@@ -46,7 +50,7 @@ class Schedule:
 
 
 def evaluate(instance: Instance, order: ArrayLike, disruption: str = "total-delay") -> Schedule:
-    """Time the jobs in `order`, which lists every job's index once, frozen jobs first.
+    """Time the jobs in `order`, which lists every job once, by index or by name, frozen jobs first.
 
     >>> schedule = evaluate(Instance(planned=[2, 5], new=[1]), [0, 2, 1])
     >>> schedule.cost, schedule.disruption
@@ -65,7 +69,9 @@ def evaluate(instance: Instance, order: ArrayLike, disruption: str = "total-dela
     each = np.abs(np.flatnonzero(planned) - jobs[planned]) if counts_places(disruption) else delay
     total = each.max(initial=0) if takes_largest(disruption) else each.sum()
     start, finish, promised, delay = map(read_only, (start, finish, promised, delay))
-    return Schedule(instance, read_only(jobs), start, finish, promised, delay, float(ends.sum()), float(total))
+    return Schedule(
+        instance, read_only(jobs), start, finish, promised, delay, float(ends.sum()), float(total), disruption
+    )
 
 
 def append_new(instance: Instance, disruption: str = "total-delay") -> Schedule:
@@ -97,9 +103,28 @@ def takes_largest(measure: str) -> bool:
 
 
 def tolerances(instance: Instance, measure: str) -> tuple[float, float]:
-    """Return how far apart two costs, and two disruptions, may be and still count as equal."""
-    tolerance = TOLERANCE * instance.append_cost
-    return tolerance, 1e-9 if counts_places(measure) else tolerance
+    """Return how far apart two costs, and two disruptions, may be and still count as equal.
+
+    Each objective has its own scale. Long new jobs at the end inflate the cost, but never a delay.
+    """
+    cost = TOLERANCE * instance.append_cost
+    return cost, 1e-9 if counts_places(measure) else min(cost, 4 * TOLERANCE * disruption_scale(instance, measure))
+
+
+def disruption_scale(instance: Instance, measure: str) -> float:
+    """Return the size of the times from which delays are worked out, and so of their rounding."""
+    if counts_places(measure):
+        return 1.0
+    planned = instance.open_planned
+    passing = instance.new[instance.new < planned.max(initial=0)]
+    latest = makespan(np.append(planned, passing), instance.a, instance.b, instance.free_at)
+    return latest * (1 if takes_largest(measure) else len(planned)) or instance.append_cost
+
+
+def allowance(instance: Instance, measure: str, budget: float) -> float:
+    """Return the most disruption that counts as within a budget. A budget of 0 allows none."""
+    budget = check_number("budget", budget)
+    return budget + min(tolerances(instance, measure)[1], BUDGET_SLACK * budget)
 
 
 def _check_order(instance: Instance, order: ArrayLike) -> Ints:
@@ -107,6 +132,11 @@ def _check_order(instance: Instance, order: ArrayLike) -> Ints:
         jobs = np.asarray(order)
     except ValueError:  # Ragged lists.
         jobs = np.empty(0)
+    if jobs.dtype.kind in "UO" and jobs.ndim == 1 and all(isinstance(name, str) for name in jobs.tolist()):
+        index = {name: k for k, name in enumerate(instance.names)}
+        if unknown := [name for name in jobs.tolist() if name not in index]:
+            raise InputError(f"no job is named {unknown[0]!r}")
+        jobs = np.array([index[name] for name in jobs.tolist()])
     size = len(instance.names)
     if jobs.dtype.kind not in "iu" or jobs.shape != (size,) or not np.array_equal(np.sort(jobs), np.arange(size)):
         raise InputError(f"an order must list each job index from 0 to {size - 1} once")

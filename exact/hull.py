@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.errors import LimitError
 from core.lattice import Lattice
+from core.runtime.control import Control
 
 #: The largest grid on which one weighted shortest path is run. Total delay needs none for its hull.
 GRID_LIMIT = 8_000_000
@@ -29,17 +30,29 @@ def chord(left: Vertex | Floats, right: Vertex | Floats) -> float:
     return float((left[0] - right[0]) / (right[1] - left[1]))
 
 
+def has_hull(lattice: Lattice) -> bool:
+    return lattice.measure != "total-shift" or lattice.cells <= GRID_LIMIT
+
+
+def way_out(lattice: Lattice) -> str:
+    """Return advice, for a refusal, that will not be refused in its turn."""
+    return "use method auto" + ("" if has_hull(lattice) else " with another measure")
+
+
 class Hull:
     """Finds hull vertices on demand, for total delay and total shift."""
 
     def __init__(self, lattice: Lattice) -> None:
-        if lattice.measure == "total-shift" and lattice.cells > GRID_LIMIT:
+        if not has_hull(lattice):
             raise LimitError(
                 f"total-shift serves up to {GRID_LIMIT:,} planned times new jobs, and this instance has "
-                f"{lattice.cells:,}; the other three measures have no such limit"
+                f"{lattice.cells:,}; the other measures have no such limit"
             )
         self.lattice = lattice
         self._known: dict[float, Vertex] = {}
+        self._paths: dict[float, Ints] = {}
+        #: Roughly how many steps one vertex takes.
+        self.vertex_work = len(lattice.new) if lattice.measure == "total-delay" else lattice.cells
         self.undisturbed, self.cheapest = self.vertex(math.inf), self.vertex(0.0)
         #: The front's range in cost and in disruption.
         self.ranges = self.undisturbed.cost - self.cheapest.cost, self.cheapest.disruption
@@ -51,7 +64,9 @@ class Hull:
             return lattice.last_slots if slope else lattice.first_slots
         if lattice.measure == "total-delay":
             return np.maximum(lattice.merge(slope), lattice.first_slots)
-        return _shortest_path(lattice, slope)
+        if slope not in self._paths:
+            self._paths[slope] = _shortest_path(lattice, slope)
+        return self._paths[slope]
 
     def vertex(self, slope: float) -> Vertex:
         if slope not in self._known:
@@ -71,18 +86,23 @@ class Hull:
         deep = depth > self.lattice.cost_tolerance + slope * self.lattice.disruption_tolerance
         return middle if deep and self.apart(left, middle) and self.apart(middle, right) else None
 
-    def edge_at(self, disruption: float) -> tuple[Vertex, Vertex]:
-        """Return the ends of the edge that spans this disruption."""
+    def edge_at(self, disruption: float, control: Control | None = None) -> tuple[Vertex, Vertex]:
+        """Return the ends of the edge that spans this disruption or, after the deadline, of a wider chord."""
         left, right = self.undisturbed, self.cheapest
-        while middle := self.between(left, right):
+        while not (control and control.expired()) and (middle := self.between(left, right)):
             left, right = (middle, right) if middle.disruption <= disruption else (left, middle)
         return left, right
 
-    def window_ends(self) -> Floats:
+    def window_ends(self, control: Control | None = None) -> Floats:
         """Return hull points that cut the front into windows of a few edges, with both ends."""
-        inner = self._sorted_cells() if self.lattice.measure == "total-delay" else self._halved()
+        control = control or Control()
+        if self.lattice.measure != "total-delay":
+            inner = self._halved(control)
+        else:  # A long sort cannot look at the clock, so it runs where the deadline can leave it behind.
+            inner = control.run(lambda _: self._sorted_cells()) if control.timed else self._sorted_cells()
         ends = [np.array(self.undisturbed[:2])]
         for point in inner:
+            control.check()
             if self.apart(ends[-1], point) and self.apart(point, self.cheapest):
                 ends.append(point)
         return np.array([*ends, self.cheapest[:2]])
@@ -101,9 +121,10 @@ class Hull:
         chosen = walk[vertices[EDGES_PER_WINDOW - 1 :: EDGES_PER_WINDOW]]
         return (chosen + np.array([lattice.append_cost, 0])).astype(float)
 
-    def _halved(self) -> Floats:
+    def _halved(self, control: Control) -> Floats:
         found, todo = [], [(self.undisturbed, self.cheapest)]
         while todo:
+            control.check()
             left, right = todo.pop()
             if right.disruption - left.disruption > self.cheapest.disruption / SHIFT_WINDOWS and (
                 middle := self.between(left, right)

@@ -12,14 +12,12 @@ from core.front import Front, pareto_front, union
 from core.lattice import Lattice
 from core.result import Result
 from core.runtime.control import Control, OutOfTime
-from core.schedule import takes_largest
+from core.schedule import allowance, takes_largest
 from exact.certified.hull_walks import walk_to
-from exact.certified.splitting import LEAST_GAP, certified_front, paths_front
+from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP, certified_front, paths_front
 from exact.hull import GRID_LIMIT, Hull, chord
-from exact.limits import AUTO, BUDGET, EXACT, PLAIN_CELLS, PLAIN_LABELS, Limits, TooMuchWork, check_size
+from exact.limits import AUTO, BUDGET, EXACT, PLAIN_CELLS, PLAIN_LABELS, Limits, TooManyPoints, TooMuchWork, check_size
 from exact.sweep.plain import plain_front
-
-DEFAULT_GAP = 0.001
 
 
 def solve_lattice(
@@ -30,7 +28,7 @@ def solve_lattice(
     budget: float | None = None,
 ) -> Result:
     """Return the exact front where the limits of `method` allow, and else a certified one."""
-    insist = method == "exact" or gap < LEAST_GAP
+    insist = insists(method, gap)
     answer = partial(Result, method=method, scope=lattice.scope, budget=budget)
     if front := short_front(lattice):
         return answer(front, status="exact", gap=0.0)
@@ -40,10 +38,10 @@ def solve_lattice(
         return answer(front, status="exact", gap=0.0)
     except TooMuchWork as reason:
         if insist and not control.timed:
+            to_disk = ", or `rushfront stream` to write it to disk" * isinstance(reason, TooManyPoints)
             raise LimitError(
                 f"the exact front is too large: {reason}. Use method auto, with a gap of {LEAST_GAP:g} or more, "
-                "for a front with a proved gap; a budget for one proved schedule; "
-                "or `rushfront stream` to write a long front to disk"
+                f"for a front with a proved gap{to_disk}"
             ) from None
     except OutOfTime:
         pass
@@ -54,6 +52,11 @@ def solve_lattice(
         warnings.warn(message, RushfrontWarning, stacklevel=3)
     result = answer(front, status="approximate", gap=proved)
     return result if budget is None else _settle_budget(result, hull, budget, control)
+
+
+def insists(method: str, gap: float) -> bool:
+    """Whether only an exact front will do."""
+    return method == "exact" or gap < LEAST_GAP
 
 
 def short_front(lattice: Lattice) -> Front | None:
@@ -81,7 +84,7 @@ def _exact_front(hull: Hull, limits: Limits, control: Control) -> Front:
     lattice = hull.lattice
     check_size(lattice, limits)
     if (lattice.last_slots - lattice.first_slots).sum() <= PLAIN_CELLS and (
-        front := plain_front(lattice, PLAIN_LABELS)
+        front := plain_front(lattice, PLAIN_LABELS, control)
     ):
         return front
     from exact.windows.whole_front import whole_front
@@ -92,22 +95,20 @@ def _exact_front(hull: Hull, limits: Limits, control: Control) -> Front:
 def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) -> Result:
     """Add the cheapest schedule within the budget if one window can prove it, and else a bound."""
     lattice = hull.lattice
-    left, right = hull.edge_at(budget + lattice.disruption_tolerance)
+    allowed = allowance(lattice.instance, lattice.measure, budget)
+    left, right = hull.edge_at(allowed, control)
     slope = chord(left, right)
     lowest = hull.vertex(slope)
     bound = max(lowest.cost - slope * (budget - lowest.disruption), right.cost)
     result = replace(result, front=union(result.front, paths_front(lattice, [walk_to(hull, left, right, budget)])))
-    if (
-        result.chosen.cost <= bound + lattice.cost_tolerance
-        or budget + lattice.disruption_tolerance < _least_disruption(lattice)
-    ):
+    if result.chosen.cost <= bound + lattice.cost_tolerance or allowed < _least_disruption(lattice):
         return replace(result, _bound=result.chosen.cost)
     if lattice.cells <= GRID_LIMIT and not control.expired():
         try:
             from exact.windows.one_window import Windows, load_kernels
 
             load_kernels(control)
-            found = control.run(lambda stop: Windows(lattice, AUTO.arena, stop).cheapest_within(left, right, budget))
+            found = control.run(lambda stop: Windows(lattice, AUTO.arena, stop).cheapest_within(left, right, allowed))
             result = replace(result, front=union(result.front, paths_front(lattice, [hull.slots(left.slope), *found])))
             return replace(result, _bound=result.chosen.cost)
         except (TooMuchWork, OutOfTime):

@@ -30,6 +30,10 @@ class TooMuchWork(Exception):
     """A limit would be passed. The message completes "the exact front is too large: ..."."""
 
 
+class TooManyPoints(TooMuchWork):
+    """The front can be found, but not held in memory."""
+
+
 def check_size(lattice: Lattice, limits: Limits) -> None:
     """Refuse what is plainly too large, before any label is made."""
     if lattice.cells > limits.cells:

@@ -6,9 +6,10 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from core.errors import InputError, check_choice, check_count, check_number
+from core.capabilities import serving
+from core.errors import InputError, check_choice, check_count, check_flag, check_number
 
-METHODS = ("nsga2", "amosa", "hmha", "hmha-osf")
+METHODS = serving(["parameters"])
 ACCEPTANCE = ("divide", "printed")
 #: The paper's populations, each for instances of up to this many jobs.
 _POPULATIONS = ((40, 100), (70, 150), (115, 180))
@@ -66,6 +67,8 @@ class Parameters:
         for name in ("cooling", "first_acceptance"):
             if not 0 < check_number(name, getattr(self, name)) < 1:
                 raise InputError(f"{name} must lie between 0 and 1, not {getattr(self, name):g}")
+        for name in ("history", "keep_all"):
+            check_flag(name, getattr(self, name))
         check_choice("acceptance", self.acceptance, ACCEPTANCE)
         for iteration in self.snapshots:
             check_count("a snapshot's iteration", iteration)

@@ -90,9 +90,11 @@ class Search:
 
     def climb(self, group: Population) -> None:
         """Step 7: try a few moves on each individual, and keep those that dominate it."""
-        for _ in range(self.parameters.climbs):
+        for climb in range(1, self.parameters.climbs + 1):
             trials = self._evaluate(variation.neighbours(self.encoding.space, group.genes, self._rng))
             variation.keep_dominating(*group, *trials)
+            if climb % 4 == 0 and self._control.expired():
+                break
 
     def update_archive(self, group: Population) -> None:
         """Step 7: archive the non-dominated individuals, clustered down to HL."""

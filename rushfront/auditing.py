@@ -50,7 +50,9 @@ def audit(
     first = check_count("seed", seed)
     seeds = range(first, first + check_count("runs", runs, least=1, most=100_000))
     labelled = _label((METHODS if against is None else ()) if methods is None else methods)
-    check_parameters(parameters, any(isinstance(method, str) for method in labelled.values()))
+    check_parameters(parameters)
+    if parameters is not None and not any(isinstance(method, str) for method in labelled.values()):
+        raise InputError(f"heuristic settings only apply to the methods {', '.join(METHODS)}")
     solvers = {
         label: method if callable(method) else builtin(check_choice("method", method, METHODS), parameters, disruption)
         for label, method in labelled.items()

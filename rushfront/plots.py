@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_POINTS = 5000
+_OURS = "front"
 #: Each kind of bar has a hatch as well as a colour.
 _BARS = {
     "On time": ("#b9d7ee", None),
@@ -35,7 +36,7 @@ def plot_front(result: Result | Front, ax: "Axes | None" = None, *, label: str |
     shown = front.points[front.spread(MAX_POINTS)]
     name = label or (f"{result.method} ({result.status})" if isinstance(result, Result) else "Front")
     thinned = f", {len(shown):,} of {len(front):,} points" if len(shown) < len(front) else ""
-    ax.plot(shown[:, 1], shown[:, 0], ".", markersize=7 if len(shown) < 200 else 3, label=name + thinned)
+    ax.plot(shown[:, 1], shown[:, 0], ".", markersize=7 if len(shown) < 200 else 3, label=name + thinned, gid=_OURS)
     if first:
         marks = [("Append new jobs", "D", append_new(front.instance, front.measure))]
         marks += [("Sort all jobs", "s", sort_all(front.instance, front.measure))]
@@ -45,8 +46,16 @@ def plot_front(result: Result | Front, ax: "Axes | None" = None, *, label: str |
                 schedule.disruption, schedule.cost, marker, color="black", fillstyle="none", markersize=10, label=text
             )
     ax.set(xlabel=f"Disruption ({front.measure.replace('-', ' ')})", ylabel="Cost (sum of finish times)")
-    ax.legend()
+    _legend(ax)
     return ax
+
+
+def _legend(ax: "Axes") -> None:
+    """Show our labels as typed. Matplotlib reads dollar signs as mathematics, and hides what starts with _."""
+    hidden = [line for line in ax.lines if line.get_gid() == _OURS and str(line.get_label()).startswith("_")]
+    handles = [*hidden, *ax.get_legend_handles_labels()[0]]
+    for text, handle in zip(ax.legend(handles, ["x"] * len(handles)).get_texts(), handles, strict=True):
+        text.set(text=handle.get_label(), parse_math=getattr(handle, "get_gid", str)() != _OURS)
 
 
 def plot_schedule(schedule: Schedule, ax: "Axes | None" = None, *, clock: Clock | None = None) -> "Axes":

@@ -2,21 +2,21 @@
 
 from dataclasses import replace
 
-from core.errors import InputError, LimitError, check_choice, check_count, check_number
+from core.capabilities import METHODS, check_serves
+from core.errors import InputError, LimitError, check_choice, check_count, check_flag, check_number
 from core.instance import Instance
 from core.lattice import Lattice
 from core.result import Result
 from core.runtime.control import Control, OutOfTime, Progress
 from core.schedule import MEASURES
-from exact.lattice_solver import DEFAULT_GAP, solve_lattice
+from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP
+from exact.lattice_solver import insists, solve_lattice
 from exact.limits import TooMuchWork
-from exact.references.cpsat import CpSatModel
+from exact.references.cpsat import solve_by_cpsat
 from exact.references.enumeration import solve_by_enumeration
 from exact.sets.all_orders import solve_all_orders, with_cheapest
 from heuristics import parameters as heuristic
 from heuristics.parameters import Parameters
-
-METHODS = ("auto", "exact", "enumerate", "cpsat", *heuristic.METHODS)
 
 
 def solve(
@@ -60,18 +60,16 @@ def solve(
     gap = DEFAULT_GAP if gap is None else check_number("gap", gap, most=1)
     seed = 0 if seed is None else check_count("seed", seed)
     control = Control(time_limit, workers, progress)
-    check_parameters(parameters, method in heuristic.METHODS)
-    reorder = reorder and not instance.plan_is_spt
-    if reorder and method in ("enumerate", "cpsat", "hmha-osf"):
-        raise InputError(f"{method} keeps the plan's order, so it cannot reorder; use method auto")
+    check_parameters(parameters)
+    reorder = check_flag("reorder", reorder) and not instance.plan_is_spt
+    check_serves(method, [disruption, *["reorder"] * reorder, *["parameters"] * (parameters is not None)])
 
     if method in heuristic.METHODS:
         from heuristics.algorithms import run_heuristic
 
         return replace(run_heuristic(instance, method, parameters, seed, disruption, control), budget=budget)
     if method == "cpsat":
-        model = CpSatModel(instance, disruption, cut=True)
-        return model.solve(budget=budget, time_limit=time_limit, seed=seed, progress=progress)
+        return solve_by_cpsat(instance, disruption, budget, seed, control)
     lattice = Lattice(instance, disruption)
     if method == "enumerate":
         return solve_by_enumeration(lattice, control, budget)
@@ -85,22 +83,20 @@ def check_instance(instance: object) -> None:
         raise InputError(f"expected an Instance, not {type(instance).__name__}; read_jobs makes one from a file")
 
 
-def check_parameters(parameters: object, used: bool) -> None:
+def check_parameters(parameters: object) -> None:
     if parameters is not None and not isinstance(parameters, Parameters):
         raise InputError(f"parameters must be a rushfront.Parameters, not {type(parameters).__name__}")
-    if parameters is not None and not used:
-        raise InputError(f"heuristic settings only apply to the methods {', '.join(heuristic.METHODS)}")
 
 
 def _reorder(lattice: Lattice, method: str, gap: float, seed: int, control: Control) -> Result:
-    keep_order = solve_lattice(lattice, control, "auto", gap or DEFAULT_GAP)
+    keep_order = solve_lattice(lattice, control, "auto", DEFAULT_GAP if gap < LEAST_GAP else gap)
     try:
         return solve_all_orders(keep_order, control)
     except TooMuchWork as reason:
-        if method == "exact" and not control.timed:
+        if insists(method, gap) and not control.timed:
             raise LimitError(
-                f"the exact front over all orders is too large: {reason}. Use method auto for a heuristic one, "
-                "or drop reorder for the exact front that keeps the plan's order"
+                f"the exact front over all orders is too large: {reason}. "
+                f"Use method auto, with a gap of {LEAST_GAP:g} or more"
             ) from None
     except OutOfTime:
         pass

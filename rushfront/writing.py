@@ -139,12 +139,17 @@ def _write_xlsx(path: Path, header: list[str], rows: Iterable[Sequence[Any]], na
     import xlsxwriter
 
     options = {"constant_memory": True, "remove_timezone": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}
-    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
-        sheet = book.add_worksheet(name)
-        sheet.add_write_handler(str, lambda sheet, row, column, *rest: sheet.write_string(row, column, *rest))
-        for column, title in enumerate(header):
-            sheet.set_column(column, column, 20 if title == "job" or title.endswith("_at") else 12)
-        sheet.freeze_panes(1, 0)
-        sheet.write_row(0, 0, header, book.add_format({"bold": True}))
-        for number, row in enumerate(rows, 1):
-            sheet.write_row(number, 0, row)
+    packed = io.BytesIO()  # A zip file that fails on a full disk complains again when it is collected.
+    try:
+        with xlsxwriter.Workbook(packed, options) as book:
+            sheet = book.add_worksheet(name)
+            sheet.add_write_handler(str, lambda sheet, row, column, *rest: sheet.write_string(row, column, *rest))
+            for column, title in enumerate(header):
+                sheet.set_column(column, column, 20 if title == "job" or title.endswith("_at") else 12)
+            sheet.freeze_panes(1, 0)
+            sheet.write_row(0, 0, header, book.add_format({"bold": True}))
+            for number, row in enumerate(rows, 1):
+                sheet.write_row(number, 0, row)
+    except xlsxwriter.exceptions.XlsxFileError as error:  # It wraps a failure of its own scratch files.
+        raise OSError(getattr(error.args[0], "strerror", None) or str(error)) from None
+    path.write_bytes(packed.getbuffer())

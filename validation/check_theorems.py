@@ -10,6 +10,7 @@ import typer
 
 from core.errors import InputError
 from core.instance import Instance
+from core.runtime.console import show
 from core.text.formatting import printable
 from validation.theorems.checking import COUNT, SIZES, check_claims
 from validation.theorems.small_cases import MAX_JOBS
@@ -34,10 +35,10 @@ def main(
             raise InputError("-a and -b apply to a job file; random cases vary them")
         instance = None if jobs is None else _read(jobs, new, a, b)
         verdict = check_claims(seed=seed, sizes=_parse_sizes(sizes), count=count, instance=instance)
+        show(json.dumps(verdict.to_dict()) if as_json else verdict.summary())
     except InputError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         raise typer.Exit(2) from None
-    print(json.dumps(verdict.to_dict()) if as_json else verdict.summary())
     raise typer.Exit(0 if verdict.passed else 1)
 
 

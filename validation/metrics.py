@@ -14,7 +14,7 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.front import nondominated
 
-#: Points this close, as a share of the largest cost, are the same point computed in two ways.
+#: Points this close, as a share of each objective's scale, are the same point computed in two ways.
 SAME_POINT = 1e-12
 _CORNER = (1.1, 1.1)
 _CHUNK = 4096
@@ -36,6 +36,12 @@ def as_points(points: ArrayLike) -> Floats:
 def _front(points: ArrayLike) -> Floats:
     array = as_points(points)
     return array.take(nondominated(array), axis=0)
+
+
+def _same_point(front: Floats) -> Floats:
+    """Delays are differences of finish times, so they round more coarsely than their size suggests."""
+    cost, disruption = np.abs(front).max(axis=0)
+    return SAME_POINT * np.array([cost, max(disruption, min(cost, 1000 * disruption))])
 
 
 def is_covered(front: Floats, points: Floats, slack: ArrayLike) -> np.ndarray:
@@ -61,7 +67,7 @@ def coverage(points: ArrayLike, others: ArrayLike) -> float:
     0.5
     """
     front = _front(points)
-    return float(is_covered(front, _front(others), SAME_POINT * np.abs(front).max()).mean())
+    return float(is_covered(front, _front(others), _same_point(front)).mean())
 
 
 class Reference:
@@ -154,7 +160,7 @@ class Reference:
         """Return the share of E that lies on R. `slack` allows for rounded input, in the objectives' units."""
         array = as_points(points)
         kept = nondominated(array)
-        front, slack = array[kept], np.broadcast_to(slack, array.shape)[kept] + SAME_POINT * np.abs(self.points[0, 0])
+        front, slack = array[kept], np.broadcast_to(slack, array.shape)[kept] + _same_point(self.points)
         # R is sorted in both objectives, so each objective allows one range of it.
         first = np.maximum(self._before(1, front - slack, "left"), self._before(0, front + slack, "left"))
         end = np.minimum(self._before(1, front + slack, "right"), self._before(0, front - slack, "right"))

@@ -48,6 +48,10 @@ class Control:
     def expired(self) -> bool:
         return self.seconds_left() <= 0
 
+    def check(self) -> None:
+        if self.expired():
+            raise OutOfTime
+
     def report(self, stage: str, done: int = 0, total: int = 0) -> None:
         if self._progress:
             self._progress(stage, done, total)

@@ -3,10 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from core.errors import InputError
+from core.runtime.cluster import Cluster
 from core.runtime.control import Control, Executor
-
-CONNECT_SECONDS = 10
 
 
 @contextmanager
@@ -20,15 +18,7 @@ def open_executor(executor: Executor | str | None, control: Control) -> Iterator
         with control.threads() as (pool, _):
             yield pool, 2 * control.workers
     elif isinstance(executor, str):
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('a scheduler address needs Dask: pip install ".[dask]" in the rushfront folder') from None
-        try:
-            client = Client(executor, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {executor!r}: {error}") from None
-        with client:
-            yield client.get_executor(pure=False), 2 * max(sum(client.nthreads().values()), 1)
+        with Cluster(executor) as cluster:
+            yield cluster, 2 * cluster.threads
     else:
         yield executor, 2 * control.workers

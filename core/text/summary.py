@@ -49,6 +49,7 @@ def describe_instance(result: Answer, when: Callable[[float], str] | None = None
 
 def describe_proof(result: Answer) -> str:
     among = "all schedules" if result.scope == "all" else "schedules that keep the plan's order"
+    among += f" and {result._only}" * bool(result._only)
     points = plural(len(result.front), "point")
     if result.status == "exact":
         return f"Exact: the whole front ({points}) over {among}."

@@ -54,8 +54,7 @@ def _sharpen(hull: Hull, failing: list[Stretch], gap: float, control: Control) -
     cut_off = slots < lattice.first_slots[moving, None]
     bound, prices = np.full((len(cost), len(firsts)), np.inf), prices_of(lattice)
     for slope in _slopes([chord(stretch.left, stretch.right) for stretch in failing]):
-        if control.expired():
-            raise OutOfTime
+        control.check()
         control.report("Closing the gap")
         best = kernels.find_bounds(prices, slope)
         least = np.minimum.reduceat(np.where(cut_off, np.inf, best.through[moving]), firsts, axis=1)

@@ -66,11 +66,16 @@ def _walk(hull: Hull, left: Vertex, right: Vertex, targets: Floats) -> tuple[Flo
     return np.column_stack([costs, disruptions]), np.column_stack([job, slot])
 
 
+def length(hull: Hull, left: Vertex, right: Vertex) -> float:
+    """Return the shares of both ranges that lie between two vertices, added up."""
+    return (left.cost - right.cost) / hull.ranges[0] + (right.disruption - left.disruption) / hull.ranges[1]
+
+
 def fill(hull: Hull, left: Vertex, right: Vertex, gap: float) -> Stretch:
     """Sample the schedules between two vertices, and bound their gap."""
     cost_range, disruption_range = hull.ranges
-    length = (left.cost - right.cost) / cost_range + (right.disruption - left.disruption) / disruption_range
-    targets = np.linspace(0, right.disruption - left.disruption, math.ceil(length / gap), endpoint=False)
+    steps = math.ceil(length(hull, left, right) / gap)
+    targets = np.linspace(0, right.disruption - left.disruption, steps, endpoint=False)
     sampled, moves = _walk(hull, left, right, targets)
     inside = (sampled[:, 1] > left.disruption) & (sampled[:, 1] < right.disruption)
     points = np.concatenate([[left[:2], right[:2]], sampled[inside]])

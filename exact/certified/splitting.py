@@ -13,14 +13,16 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.front import Front, pareto_front, union
 from core.lattice import Lattice
-from core.runtime.control import Control
-from exact.certified.hull_walks import Stretch, fill, slots_at
-from exact.hull import GRID_LIMIT, Hull
+from core.runtime.control import Control, OutOfTime
+from exact.certified.hull_walks import Stretch, fill, length, slots_at
+from exact.hull import GRID_LIMIT, Hull, Vertex
 
 #: The smallest gap that can be asked for. It takes up to two million points.
 LEAST_GAP = 1e-6
-#: Splits that are made even after the deadline. They are quick, and usually reach the default gap.
-FIRST_SPLITS = 64
+DEFAULT_GAP = 0.001
+#: Splits that are made even after the deadline, as far as they fit in a few milliseconds' work.
+FIRST_SPLITS, FIRST_WORK = 64, 100_000
+MOST_SAMPLES = 20_000
 
 
 def certified_front(hull: Hull, gap: float, control: Control) -> tuple[Front, float]:
@@ -57,21 +59,35 @@ def _order(hull: Hull, slopes: Floats, moves: Ints, k: int) -> Ints:
 
 def _split(hull: Hull, gap: float, control: Control) -> list[Stretch]:
     """Split the worst stretch first, so that stopping early leaves an even gap."""
+
+    def sample(left: Vertex, right: Vertex, step: float = gap) -> Stretch:
+        """Fine steps along a long stretch are wasted, since it will be split, and they would overrun the deadline."""
+        return fill(hull, left, right, max(step, length(hull, left, right) / MOST_SAMPLES))
+
     done: list[Stretch] = []
-    todo, splits = [(-math.inf, 0.0, fill(hull, hull.undisturbed, hull.cheapest, gap))], 0
-    while todo:
+    todo, splits = [(-math.inf, 0.0, sample(hull.undisturbed, hull.cheapest))], 0
+    free_splits = min(FIRST_SPLITS, FIRST_WORK // hull.vertex_work) if gap >= DEFAULT_GAP else 0
+    while todo and (splits < free_splits or not control.expired()):
         stretch = heapq.heappop(todo)[2]
         # The first split finds the knee. Later ones also keep the points close to the true front.
         wanted = not splits or stretch.gap > 0.9 * gap or stretch.depth > gap / 16
-        in_time = splits < FIRST_SPLITS or not control.expired()
-        if wanted and in_time and (middle := hull.between(stretch.left, stretch.right)):
+        if wanted and (middle := hull.between(stretch.left, stretch.right)):
             splits += 1
             control.report("Certifying")
             for left, right in ((stretch.left, middle), (middle, stretch.right)):
-                half = fill(hull, left, right, gap)
+                half = sample(left, right)
                 heapq.heappush(todo, (-half.gap, left.disruption, half))
-        elif stretch.gap > gap > 8 * LEAST_GAP:  # An edge that bulges has steep parts, so look closer.
-            done.append(fill(hull, stretch.left, stretch.right, gap / 8))
+        elif stretch.gap > gap:  # An edge that bulges has steep parts, so look closer.
+            step = gap / 8 if gap > 8 * LEAST_GAP else gap
+            try:
+                done.append(_fill_in_time(hull, stretch, step, control))
+            except OutOfTime:
+                done.append(stretch)
         else:
             done.append(stretch)
-    return done
+    return done + [stretch for *_, stretch in todo]
+
+
+def _fill_in_time(hull: Hull, stretch: Stretch, step: float, control: Control) -> Stretch:
+    task = partial(fill, hull, stretch.left, stretch.right, step)
+    return control.run(lambda _: task()) if length(hull, stretch.left, stretch.right) > step * MOST_SAMPLES else task()

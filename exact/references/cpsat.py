@@ -7,19 +7,22 @@ moves past a schedule once no unseen one can be cheaper, so rounding costs solve
 """
 
 import math
+import warnings
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.errors import InputError, LimitError, check_count
+from core.errors import InputError, LimitError, RushfrontWarning, check_count, check_flag, check_number
 from core.front import front_of
 from core.instance import Instance
 from core.lattice import Lattice
 from core.result import Result
 from core.runtime.control import Control, OutOfTime, Progress
 from core.schedule import Schedule, evaluate
+from exact.hull import way_out
 
 #: The coefficients of each objective sum to at most this. CP-SAT has erred on large ones.
 INTEGER_RANGE = 10_000_000
@@ -52,9 +55,10 @@ class CpSatModel:
         from ortools.sat.python import cp_model
 
         self._lattice = lattice = Lattice(instance, disruption)
+        self._cut = check_flag("cut", cut)
         first = lattice.first_slots if cut else np.zeros_like(lattice.first_slots)
         if (cells := int((lattice.last_slots - first).sum())) > MAX_CELLS:
-            raise LimitError(f"cpsat takes at most {MAX_CELLS:,} Booleans, not {cells:,}; use method auto")
+            raise LimitError(f"cpsat takes at most {MAX_CELLS:,} Booleans, not {cells:,}; {way_out(lattice)}")
         self.model: Any = cp_model.CpModel()
         #: New job j, counted shortest first, runs before planned job i.
         self._passes = {
@@ -72,7 +76,7 @@ class CpSatModel:
         caused = lattice.disruption(self._jobs, slots) - lattice.disruption(self._jobs, slots + 1)
         self._disruption = _to_integers(caused, lattice.disruption_tolerance, up=False)
         self.cost_scale, self.disruption_scale = self._saving.scale, self._disruption.scale
-        self._own_constraints = len(self.model.proto.constraints)
+        self._as_built = self._restrictions()
         appended = lattice.order(lattice.last_slots)[instance.frozen :]
         self._rank = {instance.names[job]: k for k, job in enumerate(appended)}
 
@@ -102,7 +106,13 @@ class CpSatModel:
         The status is "exact" if the sweep ends, and "heuristic" if a limit stops it. It runs on
         one worker, because parallel CP-SAT is not repeatable.
         """
-        control, lattice = Control(time_limit, 1, progress), self._lattice
+        budget = None if budget is None else check_number("budget", budget)
+        if self.model.has_objective():
+            warnings.warn("the sweep sets its own objectives, so yours is not used", RushfrontWarning, stacklevel=2)
+        return self._solve(budget, check_count("seed", seed), Control(time_limit, 1, progress))
+
+    def _solve(self, budget: float | None, seed: int, control: Control) -> Result:
+        lattice = self._lattice
         if len(self._passes) > MAX_UNTIMED_CELLS and not control.timed:
             raise LimitError(
                 f"cpsat would sweep {len(self._passes):,} Booleans, and more than {MAX_UNTIMED_CELLS} can take "
@@ -110,20 +120,33 @@ class CpSatModel:
             )
         found: list[Schedule] = []
         try:
-            complete = self._sweep(found, check_count("seed", seed) % 2**31, control)
+            complete = self._sweep(found, seed % 2**31, control)
         except OutOfTime:
             complete = False
-        constrained = len(self.model.proto.constraints) > self._own_constraints
+        constrained = self._restrictions() != self._as_built
         if not constrained:
             ends = [self._schedule(slots) for slots in (lattice.last_slots, lattice.first_slots)]
             # Both ends are known, which catches a false OPTIMAL or INFEASIBLE.
             complete &= any(s.disruption <= lattice.disruption_tolerance for s in found)
             complete &= any(s.cost <= ends[1].cost + lattice.cost_tolerance for s in found)
             found += ends
+        held = "new jobs held to shortest first" + " and to the OSF space" * self._cut
         if not found:
-            raise InputError("no schedule meets the added constraints" if complete else "no schedule was found in time")
-        front, scope = front_of(found, lattice.measure), "keep-order" if constrained else lattice.scope
-        return Result(front, "cpsat", "exact" if complete else "heuristic", scope, 0.0 if complete else None, budget)
+            raise InputError(
+                f"no schedule meets the added constraints, with the plan's order kept and {held}"
+                if complete
+                else "no schedule was found in time"
+            )
+        front = front_of(found, lattice.measure)
+        result = Result(front, "cpsat", "exact", lattice.scope, 0.0, budget)
+        if constrained:
+            result = replace(result, scope="keep-order", _only=f"meet the added constraints, with {held}")
+        return result if complete else replace(result, status="heuristic", gap=None)
+
+    def _restrictions(self) -> tuple[object, ...]:
+        """Return what changes when a caller rules out schedules, by a constraint, an assumption or a domain."""
+        proto = self.model.proto
+        return len(proto.constraints), len(proto.assumptions), [tuple(one.domain) for one in proto.variables]
 
     def _sweep(self, found: list[Schedule], seed: int, control: Control) -> bool:
         lattice, cells = self._lattice, list(self._passes.values())
@@ -170,6 +193,10 @@ class CpSatModel:
         if job not in self._rank:
             raise InputError(f"no job that can move is named {job!r}")
         return self._rank[job]
+
+
+def solve_by_cpsat(instance: Instance, measure: str, budget: float | None, seed: int, control: Control) -> Result:
+    return CpSatModel(instance, measure, cut=True)._solve(budget, seed, control)
 
 
 def _optimise(model: Any, cells: list[Any], seed: int, control: Control) -> Ints | None:

@@ -12,6 +12,7 @@ from core.instance import Instance
 from core.lattice import Lattice
 from core.result import Result
 from core.runtime.control import Control
+from exact.hull import way_out
 
 MAX_SCHEDULES = 20_000_000
 #: Schedules times movable new jobs.
@@ -58,7 +59,7 @@ class _Paths:
             size = f"{self.count:,}" if self.count < 1e60 else f"over 10^{len(bin(self.count)) * 3 // 10 - 1}"
             raise LimitError(
                 f"the OSF space has {'at least ' * (lattice.cells > 1e6)}{size} schedules, "
-                f"and enumerate takes at most {limit:,} here; use method auto or exact"
+                f"and enumerate takes at most {limit:,} here; {way_out(lattice)}"
             )
         #: `_ways[j][i]` paths put job j and all later jobs in slot i or later.
         self._ways: list[Ints] = []

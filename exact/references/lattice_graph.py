@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from core.errors import InputError, LimitError, check_number
+from core.errors import InputError, LimitError, check_flag, check_number
 from core.instance import Instance
 from core.lattice import Lattice
 from core.runtime.files import PathLike, write_text
@@ -26,7 +26,7 @@ def lattice_graph(instance: Instance, disruption: str = "total-delay", *, cut: b
     """
     import networkx as nx
 
-    lattice = Lattice(instance, disruption)
+    lattice, cut = Lattice(instance, disruption), check_flag("cut", cut)
     if lattice.cells > MAX_CELLS:
         raise LimitError(f"the lattice has {lattice.cells:,} cells, and a graph takes at most {MAX_CELLS:,}")
     planned, new, times = len(lattice.planned), len(lattice.new), lattice.times()

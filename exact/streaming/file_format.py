@@ -4,18 +4,19 @@ import json
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import InputError, check_number
+from core.errors import InputError
 from core.front import check_index
 from core.instance import Instance
 from core.lattice import Lattice
 from core.runtime.files import PathLike
-from core.schedule import Schedule, evaluate
+from core.schedule import Schedule, allowance, evaluate
 from exact.hull import Hull
 from exact.lattice_solver import short_front
 
@@ -74,7 +75,7 @@ class StoredFront:
 
     def within(self, budget: float) -> int:
         """Return the index of the cheapest point whose disruption is at most `budget`."""
-        allowed = check_number("budget", budget) + self._lattice.disruption_tolerance
+        allowed = allowance(self.instance, self.measure, budget)
         block = max(
             int(np.searchsorted([block.first_disruption for block in self._blocks], allowed, side="right")) - 1, 0
         )
@@ -96,6 +97,14 @@ class StoredFront:
         if points is None:
             raise InputError(f"{self.path}: the block at byte {self._blocks[k].offset} is damaged")
         return points
+
+
+def is_stream(path: PathLike) -> bool:
+    with suppress(OSError):
+        if Path(path).is_file():
+            with open(path, "rb") as file:
+                return file.read(len(MAGIC)) == MAGIC
+    return False
 
 
 def header_bytes(lattice: Lattice, blocks: int, cut: str) -> bytes:

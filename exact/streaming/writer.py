@@ -12,8 +12,8 @@ from core.instance import Instance
 from core.lattice import Lattice
 from core.runtime.control import Control, Executor, Progress
 from core.runtime.executor import open_executor
-from core.runtime.files import PathLike, check_writable, replacing
-from exact.hull import Hull
+from core.runtime.files import PathLike, check_writable, create_like, put_in_place, replacing
+from exact.hull import Hull, way_out
 from exact.lattice_solver import short_front
 from exact.limits import STREAM, TooMuchWork, check_size
 from exact.streaming.file_format import MAGIC, StoredFront, block_bytes, header_bytes, list_blocks, read_block
@@ -45,7 +45,7 @@ def stream_front(
         _write(Hull(lattice), Path(os.path.realpath(path)), executor, control)
     except TooMuchWork as reason:
         raise LimitError(
-            f"the exact front is too large to stream: {reason}. Use method auto for a proved gap"
+            f"the exact front is too large to stream: {reason}. For a proved gap, {way_out(lattice)}"
         ) from None
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror or error}") from None
@@ -61,16 +61,17 @@ def _write(hull: Hull, path: Path, executor: Executor | str | None, control: Con
     header = header_bytes(lattice, len(todo), hashlib.sha256(ends.tobytes()).hexdigest()[:16])
     if not isinstance(executor, str):
         load_kernels(control)
-    with open_executor(executor, control) as (pool, ahead), part.open("a+b") as file, control.threads() as (_, stop):
-        _lock(file, part)
-        done, last_cost = _resume(file, header, part)
-        solved = control.map(pool, PerThread(lattice, STREAM.arena, stop).solve, todo[done:], ahead)
-        for number, piece in enumerate(stitch(solved, lattice, last_cost), done + 1):
-            file.write(block_bytes(piece.points))
-            file.flush()
-            control.report("Streaming", number, len(todo))
-        os.fsync(file.fileno())
-    part.replace(path)
+    with open_executor(executor, control) as (pool, ahead), control.threads() as (_, stop):
+        create_like(part, path)
+        with part.open("a+b") as file:
+            _lock(file, part)
+            done, last_cost = _resume(file, header, part)
+            solved = control.map(pool, PerThread(lattice, STREAM.arena, stop).solve, todo[done:], ahead)
+            for number, piece in enumerate(stitch(solved, lattice, last_cost), done + 1):
+                file.write(block_bytes(piece.points))
+                file.flush()
+                control.report("Streaming", number, len(todo))
+    put_in_place(part, path)
 
 
 def _lock(file: BinaryIO, part: Path) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.front import Front, nondominated
 from core.lattice import Lattice
+from core.runtime.control import Control
 
 
 class _Node(NamedTuple):
@@ -32,12 +33,14 @@ def plain_points(lattice: Lattice) -> Floats:
     return labels
 
 
-def plain_front(lattice: Lattice, label_limit: float = math.inf) -> Front | None:
+def plain_front(lattice: Lattice, label_limit: float = math.inf, control: Control | None = None) -> Front | None:
     """Return the front with its schedules, or None if that takes more labels than the limit."""
     labels, links, made = np.array([[lattice.append_cost, 0.0]]), {}, 0
     for job, slot, node in _nodes(lattice):
         labels, links[job, slot] = node.labels, (node.origin, node.inherited)
         made += len(labels)
+        if control:
+            control.check()
         if made > label_limit:
             return None
     return Front(lattice.instance, lattice.measure, labels, partial(_trace_back, lattice, links))

@@ -62,9 +62,9 @@ class Windows:
             work += proof.work + self.lattice.cells // 4
         return Piece(np.concatenate(pieces), work)
 
-    def cheapest_within(self, left: Vertex, right: Vertex, budget: float) -> list[Ints]:
-        """Return the slots of the cheapest path within a budget on this hull edge, unless that is `left`."""
-        proof = self._prove(left, right, budget + self.lattice.disruption_tolerance, 0.0)
+    def cheapest_within(self, left: Vertex, right: Vertex, allowed: float) -> list[Ints]:
+        """Return the cheapest path within the allowed disruption on this hull edge, unless that is `left`."""
+        proof = self._prove(left, right, allowed, 0.0)
         return [slots for point in proof.points[-1:] if (slots := self._find(proof, point)) is not None]
 
     def reach(self, slope: float, point: Floats) -> Ints | None:

@@ -12,7 +12,7 @@ from core.front import Front
 from core.lattice import Lattice
 from core.runtime.control import Control
 from exact.hull import Hull, chord
-from exact.limits import EXACT, Limits, TooMuchWork
+from exact.limits import EXACT, Limits, TooManyPoints, TooMuchWork
 from exact.windows.one_window import Batch, PerThread, Piece, Windows, load_kernels, past_seam
 
 #: Windows to a batch. It is fixed, so that the answer does not depend on the number of workers.
@@ -22,7 +22,7 @@ PROBES = 12
 
 def whole_front(hull: Hull, limits: Limits, control: Control) -> Front:
     """Return the exact front, or raise `TooMuchWork` or `OutOfTime`."""
-    lattice, ends = hull.lattice, hull.window_ends()
+    lattice, ends = hull.lattice, hull.window_ends(control)
     if len(ends) * (lattice.cells // 4) > limits.work:
         raise TooMuchWork(f"it needs more than {limits.work:,.0f} steps")
     load_kernels(control)
@@ -81,6 +81,6 @@ def _probe(lattice: Lattice, ends: Floats, limits: Limits, stop: Ints) -> None:
 
 def _check(work: float, size: float, limits: Limits, basis: str) -> None:
     if size > limits.points:
-        raise TooMuchWork(f"{basis}it has more than {limits.points:,.0f} points")
+        raise TooManyPoints(f"{basis}it has more than {limits.points:,.0f} points")
     if work > limits.work:
         raise TooMuchWork(f"{basis}it needs more than {limits.work:,.0f} steps")

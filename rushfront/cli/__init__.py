@@ -1,12 +1,15 @@
 """The `rushfront` command."""
 
+import logging
 from typing import Annotated
 
 import typer
 
 import rushfront
+from core.errors import InputError
+from core.runtime.console import printing
 from rushfront.cli import planning, research
-from rushfront.cli.terminal import guarded
+from rushfront.cli.terminal import guarded, say
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _command in (planning.solve, research.generate, research.audit, research.reproduce, research.stream):
@@ -15,7 +18,7 @@ for _command in (planning.solve, research.generate, research.audit, research.rep
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"rushfront {rushfront.__version__}")
+        print(f"rushfront {rushfront.__version__}", flush=True)
         raise typer.Exit
 
 
@@ -30,4 +33,10 @@ def _about(
 
 
 def main() -> None:
-    app(prog_name="rushfront")
+    logging.disable()  # Dask logs a traceback for each lost connection, which we report in one line.
+    try:
+        with printing():  # The help and the version are printed outside any command.
+            app(prog_name="rushfront")
+    except InputError as error:
+        say(f"error: {error}")
+        raise SystemExit(2) from None

@@ -7,8 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
+from core.capabilities import METHODS
 from core.errors import InputError, check_number
 from core.result import Result
+from core.runtime.console import show
 from core.text.formatting import printable
 from core.text.summary import COLUMNS, as_text
 from rushfront import solving
@@ -37,7 +39,7 @@ def solve(
     budget: Annotated[float | None, option("Choose the cheapest schedule within this disruption.", metavar="X")] = None,
     disruption: Disruption = "total-delay",
     reorder: Annotated[bool, option("Let planned jobs change order too.", "--reorder")] = False,
-    method: Annotated[str, option(f"{', '.join(solving.METHODS)}. Default: auto.", metavar="M")] = "auto",
+    method: Annotated[str, option(f"{', '.join(METHODS)}. Default: auto.", metavar="M")] = "auto",
     gap: Annotated[float | None, option("The gap to prove if not exact. Default: 0.001.", metavar="G")] = None,
     time_limit: Annotated[float | None, option("Return what is known after this long.", metavar="SECONDS")] = None,
     seed: Seed = 0,
@@ -59,11 +61,11 @@ def solve(
     if report:
         check_report_size(loaded.instance)
 
-    with progress() as show:
+    with progress() as update:
         run = partial(
             solving.solve, loaded.instance, method, disruption=disruption, gap=gap, reorder=reorder, seed=seed
         )
-        run = partial(run, time_limit=time_limit, workers=workers, parameters=tuning.parameters(), progress=show)
+        run = partial(run, time_limit=time_limit, workers=workers, parameters=tuning.parameters(), progress=update)
         # A budget alone solves only part of a large front, but these two files show all of it.
         wants_whole = budget is not None and (front or report) and method == "auto" and time_limit is None
         if wants_whole and (whole := run()).status != "approximate":
@@ -72,7 +74,7 @@ def solve(
             result = run(budget=budget)
         text = _as_json(result, loaded) if as_json else _as_text(result, loaded, outputs)
         if outputs:
-            show("Writing", 0, 0)
+            update("Writing", 0, 0)
         if front:
             write_front(result, front)
         if schedule:
@@ -80,7 +82,7 @@ def solve(
         if report:
             title = "Rescheduling report" + ("" if source.jobs == "-" else f": {printable(Path(source.jobs).name)}")
             write_report(result, report, clock=loaded.clock, unit=loaded.files.unit, title=title)
-    print(text)
+    show(text)
 
 
 def _as_json(result: Result, loaded: Loaded) -> str:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import rushfront
+from core.runtime.console import printing, show
 from core.text.formatting import plural, printable
 from heuristics.parameters import METHODS
 from rushfront.cli.options import (
@@ -32,7 +33,12 @@ def generate(
     out: Annotated[str | None, option("Write here, and not to standard output.", metavar="FILE")] = None,
 ) -> None:
     """Print a random job list like the paper's, which solves them with -b 0.0001."""
-    write_jobs(rushfront.generate(old, new, seed, b=0, sort_plan=not unsorted), sys.stdout if out is None else out)
+    instance = rushfront.generate(old, new, seed, b=0, sort_plan=not unsorted)
+    if out is not None:
+        write_jobs(instance, out)
+        return
+    with printing():
+        write_jobs(instance, sys.stdout)
 
 
 @with_groups
@@ -50,7 +56,7 @@ def audit(
     tuning: HeuristicOptions,
 ) -> None:
     """Measure heuristics against the true front. Exits 1 on an impossible or misreported point."""
-    with progress() as show:
+    with progress() as update:
         found = rushfront.audit(
             source.load().instance,
             method or None,
@@ -61,9 +67,9 @@ def audit(
             parameters=tuning.parameters(),
             executor=scheduler,
             workers=workers,
-            progress=show,
+            progress=update,
         )
-    print(json.dumps(found.to_dict()) if as_json else found.summary())
+    show(json.dumps(found.to_dict()) if as_json else found.summary())
     raise typer.Exit(0 if found.passed else 1)
 
 
@@ -81,7 +87,7 @@ def reproduce(
     """Rerun the paper's four experiments, with its table and figures, against the true fronts."""
     import validation
 
-    with progress() as show:
+    with progress() as update:
         page = validation.reproduce(
             out,
             runs=runs,
@@ -90,9 +96,9 @@ def reproduce(
             iterations=iterations,
             executor=scheduler,
             workers=workers,
-            progress=show,
+            progress=update,
         )
-    print(printable(f"Wrote {page}, with the raw runs, tables and figures beside it."))
+    show(printable(f"Wrote {page}, with the raw runs, tables and figures beside it."))
 
 
 @with_groups
@@ -108,17 +114,17 @@ def stream(
     """Write an exact front that is too big for memory to a compact file."""
     source.check_outputs([out, f"{out}.part"])
     instance = source.load().instance
-    with progress() as show:
+    with progress() as update:
         front = rushfront.stream_front(
-            instance, out, disruption=disruption, executor=scheduler, workers=workers, progress=show
+            instance, out, disruption=disruption, executor=scheduler, workers=workers, progress=update
         )
     size = front.path.stat().st_size
     if as_json:
-        print(json.dumps({"format": 1, "status": "exact", "scope": front.scope, "n_points": len(front), "bytes": size}))
+        show(json.dumps({"format": 1, "status": "exact", "scope": front.scope, "n_points": len(front), "bytes": size}))
     else:
-        print(
+        show(
             printable(
                 f"Wrote the exact front (scope {front.scope}) to {out}: {plural(len(front), 'point')}, {size:,} bytes."
             )
         )
-        print("Read it with rushfront.StoredFront.")
+        show("Read it with rushfront.StoredFront.")

@@ -9,7 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import typer
@@ -23,7 +23,9 @@ QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0
 
 
 def say(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    if sys.stderr:
+        with suppress(OSError):  # There is nowhere left to say so.
+            print(printable(text), file=sys.stderr, flush=True)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -81,7 +83,7 @@ class _Display:
         starts_compiling = stage == COMPILING and self._stage != COMPILING
         if time.monotonic() < self._due and not (starts_compiling or (self._bar and stage != self._stage)):
             return
-        if sys.stderr.isatty():
+        if sys.stderr and sys.stderr.isatty():
             self._draw(stage, done, total)
         elif starts_compiling or stage != COMPILING:
             say(f"{stage}: {done:,} of {total:,}" if total else f"{stage}...")

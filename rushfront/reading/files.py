@@ -32,6 +32,8 @@ def read_table(path: PathLike, wanted: Wanted, sheet: str | None = None, encodin
 def _read_bytes(path: PathLike, source: str) -> bytes:
     try:
         if path == "-":
+            if sys.stdin is None or sys.stdin.closed:
+                raise InputError(f"{source}: cannot read: it is closed")
             data = sys.stdin.buffer.read(MAX_BYTES + 1)
         else:
             with open(path, "rb") as file:

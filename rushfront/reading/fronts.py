@@ -11,11 +11,19 @@ import numpy as np
 from core.errors import InputError
 from core.instance import Instance
 from core.runtime.files import PathLike
+from exact.streaming.file_format import StoredFront, is_stream
 from rushfront.reading.files import read_table
 from rushfront.reading.numbers import NumberReader, looks_numeric
 from rushfront.reading.table import HEADER_ROWS, Row, Table, Wanted, as_text, fold, quote
 from rushfront.reading.vocabulary import is_total
-from validation.audits.submissions import Submission, reevaluate
+from validation.audits.submissions import (
+    SINGLE_PRECISION,
+    Submission,
+    check_measure,
+    reevaluate,
+    single_precision_slack,
+    submission,
+)
 
 MAX_POINTS = 3_000_000
 _HEADERS = {"cost": "cost", "f1": "cost", "disruption": "disruption", "f2": "disruption"}
@@ -24,7 +32,10 @@ _HEADERS |= {"sequence": "order", "order": "order", "schedule": "order", "run": 
 
 def read_front(path: PathLike, instance: Instance, measure: str) -> list[Submission]:
     """Return the file's runs. A `sequence` column of job names is re-evaluated."""
+    if is_stream(path):
+        return [submission(instance, measure, StoredFront(path))]
     table = read_table(path, Wanted(lambda text: fold(text) in _HEADERS, MAX_POINTS))
+    _check_problem(table, instance, measure)
     for k, row in enumerate(table.rows[:HEADER_ROWS]):
         roles = [_HEADERS.get(fold(as_text(cell))) for cell in row.cells]
         if {"cost", "disruption"} <= set(roles):
@@ -38,6 +49,20 @@ def read_front(path: PathLike, instance: Instance, measure: str) -> list[Submiss
     if not runs:
         raise InputError(f"{table.source}: there are no points")
     return [_submission(table, rows, columns, instance, measure) for rows in runs]
+
+
+def _check_problem(table: Table, instance: Instance, measure: str) -> None:
+    """Refuse a front that says it answers another question."""
+    recorded = table.settings or {}
+    try:
+        check_measure(recorded.get("measure", measure), measure)
+        for name in ("a", "b", "now"):
+            if isinstance(value := recorded.get(name), int | float) and not math.isclose(
+                value, getattr(instance, name)
+            ):
+                raise InputError(f"this front has {name} = {value:g}, but the jobs have {getattr(instance, name):g}")
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
 
 
 def _named_runs(table: Table, header: Row, body: list[Row], columns: dict[str, int]) -> list[list[Row]]:
@@ -67,8 +92,11 @@ def _submission(table: Table, rows: list[Row], columns: dict[str, int], instance
     for k, (role, name) in enumerate((("cost", "cost"), ("disruption", "disruption"))):
         cells = [row.cell(columns[role]) for row in rows]
         points[:, k], slack[:, k] = _numbers(table, rows, cells, name), [_half_digit(cell) for cell in cells]
-    # A round figure such as 73 says little about its precision, so it must not excuse a large miss.
-    slack = np.minimum(slack, 1e-4 * np.abs(points[:, :1]))
+        # A round figure such as 73 says little about its precision, so it must not excuse a large miss.
+        share = [5e-4 if as_text(cell).isdecimal() else 5e-3 for cell in cells]
+        slack[:, k] = np.minimum(slack[:, k], np.abs(points[:, k]).max() * np.array(share))
+    short = slack > 1e-10 * np.abs(points)  # These may be float32 values, which were rounded twice.
+    slack += np.where(short, SINGLE_PRECISION * np.abs(points), single_precision_slack(points))
     if "order" not in columns:
         return Submission(points, slack)
     checked = []

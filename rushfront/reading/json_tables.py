@@ -9,7 +9,7 @@ from rushfront.reading.table import Row, Table, Wanted, fold, make_row
 from rushfront.reading.vocabulary import header_rank
 
 FORMAT = 1
-_SETTINGS = ("a", "b", "now", "unit")
+_SETTINGS = ("a", "b", "now", "unit", "measure")
 _GROUPS = {"planned": "planned", "plan": "planned", "old": "planned", "new": "new"}
 
 

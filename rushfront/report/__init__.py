@@ -13,7 +13,7 @@ from core.errors import LimitError
 from core.instance import Instance
 from core.result import Result
 from core.runtime.files import PathLike, write_text
-from core.schedule import Schedule, append_new, counts_places, sort_all, tolerances
+from core.schedule import BUDGET_SLACK, Schedule, append_new, counts_places, sort_all, tolerances
 from core.text.summary import describe_instance, describe_proof
 from rushfront.clock import SECONDS, Clock
 
@@ -57,6 +57,7 @@ def write_report(
         "knee": shown.index(knee),
         "chosen": shown.index(chosen),
         "budget": result.budget,
+        "slack": BUDGET_SLACK,
         "tolerance": tolerances(instance, front.measure)[1],
     }
     about = f"{describe_instance(result, clock.format if clock else None)} {describe_proof(result)}"

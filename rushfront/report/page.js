@@ -25,7 +25,8 @@
   const date = (time, step) =>
     new Date(Math.round(epoch(time) / step) * step).toISOString().slice(0, step > 1000 ? 16 : 19).replace("T", " ");
   const when = (time) => (data.clock ? date(time, data.unit === "s" ? 1000 : 60000) : number(time));
-  const along = (time) => (data.clock ? epoch(time) : time);
+  // Plotly reads milliseconds as the reader's local time, and date strings as they are.
+  const along = (time) => (data.clock ? new Date(Math.round(epoch(time))).toISOString().slice(0, 23).replace("T", " ") : time);
   // Plotly reads tags in its labels.
   const plain = (text) => text.replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
 
@@ -96,7 +97,7 @@
         width: 0.8,
         y: own.map((bar) => bar.lane),
         base: own.map((bar) => along(bar.start)),
-        x: own.map((bar) => along(bar.finish) - along(bar.start)),
+        x: own.map((bar) => (bar.finish - bar.start) * (data.clock ? 1000 * data.clock.seconds : 1)),
         text: own.map((bar) => plain(data.names[bar.job])),
         textposition: bars.length > 1000 ? "none" : "inside",
         insidetextanchor: "middle",
@@ -154,7 +155,7 @@
     fillTable("jobs", ["Job", "Status", "Starts", "Ends"], byId("all").open ? lines : []);
   }
 
-  const within = (budget) => data.points.findLastIndex((point) => point.disruption <= budget + data.tolerance);
+  const within = (budget) => data.points.findLastIndex((point) => point.disruption <= budget + Math.min(data.tolerance, data.slack * budget));
 
   function show(point, typed = false) {
     rows = timed(point);
@@ -173,7 +174,7 @@
     );
     const reorders = rows.filter((row) => row.job < planned).some((row, place) => row.job !== place);
     byId("remark").textContent = reorders ? "This schedule changes the order of the planned jobs." : "";
-    byId("slider").value = Math.max(within(point.disruption), 0);
+    byId("slider").value = Math.max(data.points.indexOf(point), within(point.disruption), 0);
     byId("slider").setAttribute("aria-valuetext", number(point.disruption) + disruptionUnit);
     if (!typed) byId("budget").value = Number(point.disruption.toPrecision(6));
     for (const [id, own] of Object.entries(shortcuts)) byId(id).setAttribute("aria-pressed", own.order === point.order);

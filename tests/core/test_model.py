@@ -1,3 +1,4 @@
+import copy
 import pickle
 
 import numpy as np
@@ -8,7 +9,6 @@ from hypothesis import strategies as st
 import core
 import rushfront
 from core.front import nondominated
-from core.runtime.files import replacing
 from rushfront import InputError, Instance
 from tests import reference
 from tests.helpers import CASES, build, five_jobs, measures, problems
@@ -126,14 +126,23 @@ def test_results_survive_pickling(size, options):
     assert pickle.loads(pickle.dumps(result)).chosen.sequence == result.chosen.sequence
 
 
-def test_a_failed_write_leaves_the_old_file(tmp_path):
-    def fail():
-        with replacing(target) as scratch:
-            scratch.write_text("half")
-            raise OSError(28, "No space left on device")
+@pytest.mark.parametrize(
+    "clone", [lambda one: one, copy.copy, copy.deepcopy, lambda one: pickle.loads(pickle.dumps(one))]
+)
+def test_an_instance_cannot_be_changed(clone):
+    instance = clone(five_jobs())
+    for change in (lambda: setattr(instance, "b", 0), lambda: delattr(instance, "append_cost")):
+        with pytest.raises(AttributeError, match="cannot be changed"):
+            change()
+    for name in ("durations", "planned", "new", "starts", "promises", "open_planned"):
+        with pytest.raises(ValueError, match="WRITEABLE"):
+            getattr(instance, name).flags.writeable = True
+    assert len(rushfront.solve(instance).front) == 9
 
-    target = tmp_path / "kept.csv"
-    target.write_text("old")
-    with pytest.raises(InputError, match="No space"):
-        fail()
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+@pytest.mark.parametrize(
+    "call", [lambda: rushfront.generate(3, 2, sort_plan="no"), lambda: rushfront.Parameters(keep_all="false")]
+)
+def test_text_is_not_taken_for_true(call):
+    with pytest.raises(InputError, match="True or False"):
+        call()

@@ -37,10 +37,23 @@ def test_users_can_add_constraints():
     assert_same_points(result.front.points, twin.front(orders=allowed))
     assert result.scope == "keep-order"
     model.model.add(model.position("J4") == 3)
-    with pytest.raises(rushfront.InputError, match="no schedule meets"):
+    with pytest.raises(rushfront.InputError, match=r"no schedule meets.*held to shortest first"):
         model.solve()
 
 
 def test_cpsat_refuses_a_sweep_of_hours():
     with pytest.raises(rushfront.LimitError, match="time limit"):
         solve(generate(130, 55), "cpsat")
+
+
+@pytest.mark.parametrize("how", ["assumption", "domain"])
+def test_other_ways_of_ruling_out_schedules_are_heeded(how):
+    model = exact.CpSatModel(five_jobs())
+    passes = model.runs_before("J4", "J2")
+    if how == "assumption":
+        model.model.add_assumption(passes)
+    else:
+        model.model.proto.variables[passes.index].domain[0] = 1
+    twin, result = Problem([2, 5, 9], [1, 4], b=0.1), model.solve()
+    assert_same_points(result.front.points, twin.front(orders=[o for o in twin.merges() if o.index(3) < o.index(1)]))
+    assert "new jobs held to shortest first" in " ".join(result.summary().split())

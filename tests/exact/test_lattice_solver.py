@@ -125,8 +125,39 @@ def test_the_answer_does_not_depend_on_the_workers():
     [(Instance([60] * 60, [20] * 30, b=1e-4), "identical jobs"), (generate(300, 130), "25,000,000 points")],
 )
 def test_exact_refuses_and_names_the_way_out(instance, cause):
-    with pytest.raises(LimitError, match=f"{cause}.*method auto.*rushfront stream"):
+    with pytest.raises(LimitError, match=f"{cause}.*method auto") as caught:
         solve(instance, "exact")
+    assert ("rushfront stream" in str(caught.value)) == ("points" in cause)
+    assert solve(instance).gap <= 0.001
+
+
+@pytest.mark.parametrize("method", ["enumerate", "cpsat"])
+def test_auto_is_not_offered_where_it_would_refuse_too(method):
+    with pytest.raises(LimitError, match="auto with another measure"):
+        solve(generate(5000, 2000, b=0), method, disruption="total-shift")
+
+
+def test_a_gap_of_0_insists_with_reorder_too():
+    with pytest.raises(LimitError, match="over all orders is too large"):
+        solve(generate(90, 30, sort_plan=False), reorder=True, gap=0)
+
+
+@pytest.mark.parametrize("method", ["auto", "enumerate", "cpsat", "hmha-osf"])
+@pytest.mark.parametrize("measure", MEASURES)
+def test_a_budget_of_0_breaks_no_promise_however_large_the_cost(method, measure):
+    with pytest.warns(rushfront.RushfrontWarning, match="swamps"):
+        instance = Instance([2, 5, 9], [1, 4] + [100] * 13, b=0.1)
+    for budget in (0, 1e-300, 0.9, 4):
+        chosen = solve(instance, method, disruption=measure, budget=budget).chosen
+        assert chosen.disruption <= budget
+        assert budget > 1 or not chosen.broken_promises
+
+
+def test_a_budget_holds_among_very_many_jobs(tmp_path):
+    instance = generate(100_000, 40_000, 1, b=1e-7)
+    stored = rushfront.stream_front(instance, tmp_path / "f", disruption="max-delay")
+    assert solve(instance, disruption="max-delay", budget=0).chosen.broken_promises == stored.within(0) == 0
+    assert solve(instance, disruption="max-delay", budget=0.02).chosen.disruption <= 0.02
 
 
 @pytest.mark.parametrize("measure", MEASURES)
@@ -165,6 +196,7 @@ def test_enumerate_counts_before_it_refuses():
         {"time_limit": 0},
         {"workers": 0},
         {"parameters": {}},
+        {"reorder": "no"},
     ],
 )
 def test_bad_options_are_refused_by_name(options):

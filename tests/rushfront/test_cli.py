@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -148,3 +149,24 @@ def test_a_name_collision_is_explained(tmp_path, file):
     (tmp_path / file).parent.mkdir(exist_ok=True)
     (tmp_path / file).touch()
     assert f"collides with {tmp_path / file}" in python("import rushfront", cwd=tmp_path).stderr
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no device that is always full")
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (f"solve {FIVE_JOBS} >/dev/full", "standard output: cannot write: No space left on device"),
+        ("generate >/dev/full", "standard output: cannot write: No space left on device"),
+        ("--help >/dev/full", "standard output: cannot write: No space left on device"),
+        ("generate >&-", "standard output: cannot write: it is closed"),
+        ("solve - <&-", "standard input: cannot read: it is closed"),
+    ],
+    ids=range(5),
+)
+def test_broken_standard_streams_get_one_line(line, cause):
+    done = subprocess.run(f"{shlex.join(command())} {line}", shell=True, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (2, f"error: {cause}\n")
+
+
+def test_a_missing_argument_is_named(cli):
+    assert "Missing argument" in cli("solve", status=2).output

@@ -1,5 +1,6 @@
 import os
 import shutil
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -26,9 +27,9 @@ def open_report(browser, tmp_path):
     """Open a report offline. Any request, or any error in the page, fails the test."""
     faults, path = [], tmp_path / "report.html"
 
-    def opened(result, width=1200, **options):
+    def opened(result, width=1200, zone="Asia/Tokyo", **options):
         write_report(result, path, **options)
-        page = browser.new_page(offline=True, viewport={"width": width, "height": 900}, timezone_id="Asia/Tokyo")
+        page = browser.new_page(offline=True, viewport={"width": width, "height": 900}, timezone_id=zone)
         page.on("request", lambda request: request.url.startswith(("file:", "blob:")) or faults.append(request.url))
         page.on("pageerror", faults.append)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
@@ -111,3 +112,19 @@ def test_the_largest_report_stays_under_8_mb(tmp_path):
     assert (tmp_path / "large.html").stat().st_size < 8_000_000
     with pytest.raises(rushfront.LimitError, match="10,000 jobs"):
         write_report(solve(rushfront.generate(7001, 3000, b=1e-6)), tmp_path / "larger.html")
+
+
+def bar_times(page):
+    """Return when each bar of the new schedule starts and ends, as read off the drawn axis."""
+    return page.evaluate("""() => {
+        const gantt = document.getElementById("gantt"), axis = gantt._fullLayout.xaxis;
+        const bars = gantt.calcdata.flat().filter((bar) => bar.p === 0 && bar.trace?.type !== "scatter" && "s0" in bar);
+        return bars.sort((one, other) => one.s0 - other.s0).map((bar) => [axis.c2d(bar.s0), axis.c2d(bar.s1)]);
+    }""")
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Asia/Shanghai", "Europe/Berlin", "America/Los_Angeles"])
+def test_bars_keep_their_times_in_any_readers_zone(open_report, zone):
+    page = open_report(solve(Instance([5, 16], [17])), zone=zone, clock=Clock("2026-03-28T08:00", "h"))
+    times = ["2026-03-28 08:00", "2026-03-28 13:00", "2026-03-29 05:00", "2026-03-29 22:00"]
+    assert bar_times(page) == [list(pair) for pair in pairwise(times)]

@@ -128,3 +128,10 @@ def test_each_rows_disruption_works_as_its_budget():
     lines = solve(five_jobs()).summary().splitlines()[3:12]
     budgets = [float(line.removeprefix("chosen >").split()[0]) for line in lines]
     assert [solve(five_jobs(), budget=budget).chosen_index for budget in budgets] == list(range(9))
+
+
+@pytest.mark.parametrize("label", ["$5/h, 10% off vs $8/h", "_ours"])
+def test_a_label_is_drawn_as_typed(tmp_path, label):
+    ax = rushfront.plot_front(solve(five_jobs()), label=label)
+    rushfront.plot_front(solve(five_jobs()), ax).figure.savefig(tmp_path / "front.png")
+    assert ax.get_legend().get_texts()[0].get_text() == label

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -116,3 +117,53 @@ def test_pymoo_runs_on_both_encodings(encoding):
     np.testing.assert_allclose(found.F, [(schedule.cost, schedule.disruption) for schedule in schedules])
     assert_same_points(problem.pareto_front()[::-1], solve(instance).front.points)
     assert 0.3 < audit(instance, against=problem.orders(found.X)).results[0].hypervolume_ratio <= 1
+
+
+@pytest.mark.filterwarnings("ignore:deterioration swamps")
+@pytest.mark.parametrize("as_file", [False, True])
+def test_a_false_shift_is_caught_however_large_the_cost(tmp_path, as_file):
+    instance = generate(2500, 1000)
+    cost = solve(instance, disruption="max-shift").front.points[40, 0]
+    (tmp_path / "f.csv").write_text(f"cost,disruption\n{float(cost)!r},0\n")
+    found = audit(instance, against=tmp_path / "f.csv" if as_file else [[cost, 0.0]], disruption="max-shift")
+    assert found.results[0].impossible == 1
+
+
+@pytest.mark.filterwarnings("ignore:deterioration swamps")
+@pytest.mark.parametrize("wrong", ["cost", "disruption"])
+def test_a_misreport_is_caught_in_either_objective(wrong):
+    honest = solve(generate(2500, 1000), disruption="max-shift").front.schedule(40)
+    false = replace(honest, **{wrong: getattr(honest, wrong) * 0.975})
+    found = audit(honest.instance, against={"honest": [honest], "false": [false]}, disruption="max-shift")
+    assert [entry.misreported for entry in found.results] == [0, 1]
+
+
+@pytest.mark.parametrize("form", ["%.3e", "%.2e", "%.4g", "%.0f", "%.2f", "float32", "float32 in a file"])
+def test_an_honest_front_passes_however_it_was_rounded(tmp_path, form):
+    instance = generate(30, 10)
+    points = solve(instance).front.points
+    if form.startswith("float32"):
+        points = points.astype(np.float32)
+    if form != "float32":
+        np.savetxt(tmp_path / "f.txt", points, "%s" if "file" in form else form)
+    assert audit(instance, against=points if form == "float32" else tmp_path / "f.txt").passed
+
+
+def test_a_front_for_another_question_is_refused(tmp_path):
+    other = solve(five_jobs(), disruption="max-shift")
+    rushfront.write_front(other, tmp_path / "f.json")
+    stored = rushfront.stream_front(five_jobs(), tmp_path / "f.front", disruption="max-shift")
+    for front in (other, other.front, tmp_path / "f.json", stored, stored.path):
+        with pytest.raises(rushfront.InputError, match="measures max-shift, but the audit measures total-delay"):
+            audit(five_jobs(), against=front)
+        assert audit(five_jobs(), against=front, disruption="max-shift").results[0].means["optimal_share"] == 1
+    with pytest.raises(rushfront.InputError, match=r"has b = 0\.1, but the jobs have 0"):
+        audit(rushfront.Instance([2, 5, 9], [1, 4]), against=tmp_path / "f.json", disruption="max-shift")
+    assert audit(five_jobs(), against=[other.chosen]).passed
+
+
+@pytest.mark.parametrize("instance", [generate(600, 200), generate(70, 20, sort_plan=False)], ids=["gap", "unsorted"])
+def test_an_inexact_reference_still_catches_what_it_can_prove(instance):
+    cheapest = rushfront.sort_all(instance)
+    found = audit(instance, against=[[0.9 * cheapest.cost, cheapest.disruption], [cheapest.cost, cheapest.disruption]])
+    assert found.results[0].impossible == 1

@@ -19,8 +19,8 @@ from exact.limits import TooMuchWork
 from exact.sets.all_orders import solve_all_orders
 from heuristics.parameters import Parameters
 from validation.audits.findings import Audit, AuditEntry
-from validation.audits.submissions import Submission, submission
-from validation.metrics import SAME_POINT, Reference, is_covered
+from validation.audits.submissions import Submission, rounding, submission
+from validation.metrics import Reference, is_covered
 
 #: Called with the instance and a seed. It returns orders, schedules, a front, a result, or bare points.
 Solver = Callable[[Instance, int], Any]
@@ -86,7 +86,7 @@ def _judge(
         if truth.status != "exact":
             del score["optimal_share"]
         scores.append(score)
-        impossible += int((~is_covered(possible, points, slack + SAME_POINT * front.points[0, 0])).sum())
+        impossible += int((~is_covered(possible, points, slack + rounding(front.instance, front.measure))).sum())
         misreported += wrong
         report(len(scores))
     means = {key: float(np.mean([score[key] for score in scores])) for key in scores[0]}

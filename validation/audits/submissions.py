@@ -6,15 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import InputError
+from core.errors import InputError, check_count
 from core.front import Front
 from core.instance import Instance
 from core.result import Result
-from core.schedule import Schedule, evaluate
-from validation.metrics import as_points
+from core.schedule import Schedule, disruption_scale, evaluate
+from exact.streaming.file_format import StoredFront
+from validation.metrics import SAME_POINT, as_points
 
 #: Of a larger front, an evenly spaced sample of this many schedules is re-evaluated.
 REEVALUATED = 1000
+MAX_STORED_POINTS = 25_000_000
+SINGLE_PRECISION = 2.0**-24
 
 
 class Submission(NamedTuple):
@@ -27,40 +30,64 @@ class Submission(NamedTuple):
 
 
 def submission(instance: Instance, measure: str, output: Any) -> Submission:
-    """Turn whatever a solver returned into points, re-evaluating every schedule in it."""
-    if isinstance(output, Result | Front):
-        front = output.front if isinstance(output, Result) else output
-        sample = front.spread(REEVALUATED)
-        checked = reevaluate(instance, measure, [front.schedule(k).order for k in sample], front.points[sample])
-        points = front.points.copy()
-        points[sample] = checked.points
-        return checked._replace(points=points)
+    """Turn whatever a solver returned into points, re-evaluating the schedules in it."""
+    output = output.front if isinstance(output, Result) else output
+    if isinstance(output, Front | StoredFront):
+        return _from_front(instance, measure, output)
     if not isinstance(output, Iterable) or not (rows := list(output)):
         raise InputError(f"expected orders, schedules, points, a front or a result, not {output!r}")
-    if all(isinstance(row, Schedule) for row in rows):
-        claimed = np.array([(row.cost, row.disruption) for row in rows])
-        return reevaluate(instance, measure, [row.order for row in rows], claimed)
-    jobs = len(instance.names)
-    if np.size(rows[0]) == 2 and not (jobs == 2 and all(np.asarray(row).dtype.kind in "iuU" for row in rows)):
-        return Submission(as_points(rows))
+    if all(isinstance(row, Schedule) for row in rows):  # Each one's claim is checked in its own measure.
+        claims = [
+            reevaluate(instance, row.measure, [row.order], np.array([[row.cost, row.disruption]])) for row in rows
+        ]
+        checked = reevaluate(instance, measure, [row.order for row in rows])
+        return checked._replace(misreported=sum(claim.misreported for claim in claims))
+    pairs = all(np.size(row) == 2 for row in rows)
+    kinds = {np.asarray(row).dtype.kind for row in rows}
+    if pairs and not (kinds == {"U"} or (len(instance.names) == 2 and kinds <= set("iu"))):
+        points = as_points(rows)
+        return Submission(points, single_precision_slack(points))
     return reevaluate(instance, measure, rows)
+
+
+def check_measure(recorded: object, measure: str) -> None:
+    if recorded != measure:
+        raise InputError(
+            f"this front measures {recorded}, but the audit measures {measure}; give --disruption {recorded}"
+        )
+
+
+def rounding(instance: Instance, measure: str) -> Floats:
+    """Return how far two honest evaluations of one schedule may differ, in cost and in disruption."""
+    return SAME_POINT * np.array([instance.append_cost, disruption_scale(instance, measure)])
+
+
+def single_precision_slack(points: Floats) -> Floats:
+    """Return the rounding of points that have been through float32, which shows in their low bits."""
+    with np.errstate(over="ignore"):
+        return np.abs(points) * SINGLE_PRECISION * np.array_equal(points, points.astype(np.float32))
+
+
+def _from_front(instance: Instance, measure: str, front: Front | StoredFront) -> Submission:
+    check_measure(front.measure, measure)
+    if isinstance(front, Front):
+        points, sample = front.points.copy(), front.spread(REEVALUATED)
+    else:
+        check_count("the points of a stored front to audit", len(front), most=MAX_STORED_POINTS)
+        points = np.concatenate(list(front.chunks()))
+        sample = np.unique(np.linspace(0, len(points) - 1, REEVALUATED // 10).astype(np.int64))
+    checked = reevaluate(instance, measure, [front.schedule(k).order for k in sample], points[sample])
+    points[sample] = checked.points
+    return checked._replace(points=points)
 
 
 def reevaluate(
     instance: Instance, measure: str, orders: Sequence[Any], claimed: Floats | None = None, slack: Floats | float = 0.0
 ) -> Submission:
     """Evaluate orders of job indices or job names, and count the claimed points that they miss."""
-    index = {name: k for k, name in enumerate(instance.names)}
-    points = np.empty((len(orders), 2))
-    for k, order in enumerate(orders):
-        jobs = np.asarray(order)
-        if jobs.dtype.kind == "U" and jobs.ndim == 1:
-            if unknown := [name for name in jobs.tolist() if name not in index]:
-                raise InputError(f"no job is named {unknown[0]!r}")
-            jobs = np.array([index[name] for name in jobs.tolist()])
-        schedule = evaluate(instance, jobs, measure)
-        points[k] = schedule.cost, schedule.disruption
+    schedules = (evaluate(instance, order, measure) for order in orders)
+    points = np.array([(schedule.cost, schedule.disruption) for schedule in schedules])
     if claimed is None:
         return Submission(points)
-    wrong = np.abs(points - claimed) > slack + 1e-9 * points[:, :1]
+    wrong = np.abs(points - claimed) > slack + 1e-9 * points + rounding(instance, measure)
     return Submission(points, 0.0, int(wrong.any(axis=1).sum()))
