@@ -196,7 +196,15 @@ class CpSatModel:
 
 
 def solve_by_cpsat(instance: Instance, measure: str, budget: float | None, seed: int, control: Control) -> Result:
-    return CpSatModel(instance, measure, cut=True)._solve(budget, seed, control)
+    try:  # Importing OR-Tools and building a large model take seconds.
+        model = control.run(lambda _: CpSatModel(instance, measure, cut=True))
+    except OutOfTime:
+        lattice = Lattice(instance, measure)
+        ends = [
+            evaluate(instance, lattice.order(slots), measure) for slots in (lattice.last_slots, lattice.first_slots)
+        ]
+        return Result(front_of(ends, measure), "cpsat", "heuristic", lattice.scope, None, budget)
+    return model._solve(budget, seed, control)
 
 
 def _optimise(model: Any, cells: list[Any], seed: int, control: Control) -> Ints | None:
