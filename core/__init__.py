@@ -5,6 +5,7 @@ from core.front import Front
 from core.generator import generate
 from core.history import History
 from core.instance import Instance
+from core.job import Job
 from core.lattice import count_schedules
 from core.lemmas import least_cost, makespan
 from core.result import Result
@@ -15,6 +16,7 @@ __all__ = [
     "History",
     "InputError",
     "Instance",
+    "Job",
     "LimitError",
     "Result",
     "RushfrontWarning",

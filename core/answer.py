@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from core.certificate import Certificate
 from core.front import Front
 from core.history import History
 from core.lattice import Scope
@@ -29,6 +30,8 @@ class Answer:
     #: How many schedules a heuristic evaluated, and its history if that was asked for.
     evaluations: int | None = None
     history: History | None = field(default=None, repr=False)
+    #: The proof of `gap`, if that rests on prices for machine time.
+    certificate: Certificate | None = field(default=None, repr=False)
     _bound: float | None = field(default=None, repr=False)
     #: What else narrows the scope. It completes "schedules that keep the plan's order and ...".
     _only: str = field(default="", repr=False)

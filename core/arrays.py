@@ -1,5 +1,6 @@
 """Array types and the small array helpers that every layer uses."""
 
+import math
 from typing import Any, TypeVar
 
 import numpy as np
@@ -26,3 +27,8 @@ def suffix_sums(values: Floats) -> Floats:
     sums = np.zeros(len(values) + 1)
     sums[:-1] = np.cumsum(values[::-1], dtype=np.longdouble)[::-1]
     return sums
+
+
+def round_up(value: float, decimals: int) -> float:
+    """Round so that the figure, typed back in as a budget, admits the value."""
+    return math.ceil(value * 10**decimals * (1 - 1e-14)) / 10**decimals if decimals < 300 else value

@@ -1,14 +1,15 @@
-"""Which method serves which measure and option. Refusals and the table in the docs both come from here."""
+"""Which method serves which measure, option and field. Refusals and the table in the docs both come from here."""
 
 from collections.abc import Iterable
 
 from core.errors import InputError
-from core.schedule import MEASURES
+from core.job import FIELDS
+from core.measures import MEASURES
 
-OPTIONS = ("reorder", "parameters")
-_SOLVER = frozenset({*MEASURES, "reorder"})
+OPTIONS = ("reorder", "parameters", *FIELDS)
+_SOLVER = frozenset({*MEASURES, "reorder", *FIELDS})
 _ON_THE_LATTICE = frozenset(MEASURES)
-_OVER_ALL_ORDERS = frozenset({*MEASURES, *OPTIONS})
+_OVER_ALL_ORDERS = frozenset({*MEASURES, "reorder", "parameters", "weight", "due", "release"})
 
 SERVES = {
     "auto": _SOLVER,
@@ -37,11 +38,15 @@ def serving(needs: Iterable[str]) -> tuple[str, ...]:
     return tuple(method for method, served in SERVES.items() if wanted <= served)
 
 
-def check_serves(method: str, needs: list[str]) -> None:
+def check_serves(method: str, needs: list[str], called: str = "") -> None:
     """Refuse the first need that a method does not serve, and name a method that serves them all."""
     if missing := [need for need in needs if need not in SERVES[method]]:
         others = serving(needs) or serving(set(needs) - {"parameters"})
-        raise InputError(f"{_REFUSALS[missing[0]].format(method=method)}; use method {others[0]}")
+        unserved = "{method} does not serve jobs with a {need} field"
+        if not SERVES[method] & set(FIELDS):
+            unserved += ", because it rests on the paper's theorems"
+        cause = _REFUSALS.get(missing[0], unserved).format(method=called or method, need=missing[0])
+        raise InputError(f"{cause}; use method {others[0]}")
 
 
 def capability_table() -> list[list[str]]:

@@ -18,9 +18,11 @@ class RushfrontWarning(UserWarning):
     """The answer stands, but it may not be the one that the caller meant to ask for."""
 
 
-def check_number(name: str, value: object, *, positive: bool = False, most: float = math.inf) -> float:
-    """Return `value` as a finite float from 0 to `most`, or refuse it by name."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Number) or isinstance(value, complex):
+def check_number(
+    name: str, value: object, *, positive: bool = False, signed: bool = False, most: float = math.inf
+) -> float:
+    """Return `value` as a finite float from 0 (unless `signed`) to `most`, or refuse it by name."""
+    if isinstance(value, bool | complex | np.timedelta64) or not isinstance(value, numbers.Number):
         raise InputError(f"{name} must be a number, not {value!r}")
     try:
         number = float(value)  # type: ignore[arg-type]
@@ -28,7 +30,7 @@ def check_number(name: str, value: object, *, positive: bool = False, most: floa
         number = math.inf
     if not math.isfinite(number):
         raise InputError(f"{name} must be finite, not {number}")
-    if number < 0 or (positive and number == 0):
+    if (number < 0 and not signed) or (positive and number == 0):
         raise InputError(f"{name} must be {'positive' if positive else 'zero or more'}, not {number:g}")
     if number > most:
         raise InputError(f"{name} must be at most {most:g}, not {number:g}")

@@ -1,15 +1,17 @@
 """A Pareto front, with a schedule for every point."""
 
+import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from core.arrays import Floats, Ints, read_only
+from core.arrays import Floats, Ints, read_only, round_up
 from core.errors import InputError, check_count
 from core.instance import Instance
-from core.schedule import Schedule, allowance, evaluate, tolerances
+from core.measures import allowance, tolerances
+from core.schedule import Schedule, evaluate
 
 
 class Front:
@@ -28,6 +30,10 @@ class Front:
 
     def __len__(self) -> int:
         return len(self.points)
+
+    def __iter__(self) -> Iterator[Schedule]:
+        """Yield a schedule for each point."""
+        return map(self.schedule, range(len(self)))
 
     def __repr__(self) -> str:
         return f"Front({len(self):,} points of cost against {self.measure})"
@@ -52,19 +58,43 @@ class Front:
         k = int(np.searchsorted(self.points[:, 1], allowed, side="right")) - 1
         if k < 0:
             raise InputError(
-                f"no schedule found has a disruption within {budget:g}; the least is {self.points[0, 1]:.6g}. "
-                "Method auto can meet any budget"
+                f"no schedule found has a disruption within {budget:g}; the least is {as_budget(self.points[0, 1])}"
+                + ". Method auto can meet any budget" * (not self.instance.fields)
             )
         return k
 
     def spread(self, count: int) -> Ints:
         """Return the indices of up to `count` points, evenly spaced along the front, with both ends."""
-        if len(self) <= check_count("count", count, least=2):
-            return np.arange(len(self))
-        span = np.abs(self.points[-1] - self.points[0])
-        walked = self.points @ (np.array([-1.0, 1.0]) / span)
-        inner = np.searchsorted(walked, np.linspace(walked[0], walked[-1], count)[1:-1])
-        return np.unique(np.concatenate([[0], inner, [len(self) - 1]]))
+        return spread(self.points, check_count("count", count, least=2))
+
+
+def as_budget(disruption: float) -> str:
+    """Show a positive disruption to six digits, in such a way that it works as a budget."""
+    return f"{round_up(disruption, 5 - math.floor(math.log10(disruption))):.12g}"
+
+
+def walked(points: Floats) -> Floats:
+    """Return how far along a front of two or more points each one lies. Each range counts as 1."""
+    return (points - points[0]) @ (np.array([-1.0, 1.0]) / np.abs(points[-1] - points[0]))
+
+
+def spread(points: Floats, count: int) -> Ints:
+    if len(points) <= count:
+        return np.arange(len(points))
+    along = walked(points)
+    inner = np.searchsorted(along, np.linspace(0, along[-1], count)[1:-1])
+    return np.unique(np.concatenate([[0], inner, [len(points) - 1]]))
+
+
+def lower_hull(points: Floats) -> Ints:
+    """Return the indices of the points of a front that minimise some weighted sum."""
+    kept = np.arange(len(points))
+    while len(kept) > 2:
+        slopes = np.divide(*np.diff(points[kept], axis=0).T)
+        if (convex := slopes[:-1] < slopes[1:]).all():
+            break
+        kept = kept[np.concatenate([[True], convex, [True]])]
+    return kept
 
 
 def check_index(k: int, size: int) -> int:
@@ -110,7 +140,7 @@ def pareto_front(instance: Instance, measure: str, points: Floats, order_of: Cal
 def front_of(schedules: Sequence[Schedule], measure: str) -> Front:
     """Build the front of some evaluated schedules."""
     points = np.array([(schedule.cost, schedule.disruption) for schedule in schedules])
-    orders = np.array([schedule.order for schedule in schedules])
+    orders = [schedule.order for schedule in schedules]
     return pareto_front(schedules[0].instance, measure, points, orders.__getitem__)
 
 

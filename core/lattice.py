@@ -13,9 +13,10 @@ from typing import Any, Literal
 import numpy as np
 
 from core.arrays import Floats, Ints, suffix_sums
-from core.errors import check_choice
+from core.errors import InputError, check_choice
 from core.instance import Instance
-from core.schedule import MEASURES, counts_places, takes_largest, tolerances, with_frozen
+from core.measures import MEASURES, is_whole, takes_largest, tolerances
+from core.schedule import with_frozen
 
 Scope = Literal["all", "keep-order"]
 
@@ -29,25 +30,32 @@ class Lattice:
     def __init__(self, instance: Instance, measure: str = "total-delay") -> None:
         self.instance = instance
         self.measure = check_choice("disruption", measure, MEASURES)
-        self.scope: Scope = "all" if instance.plan_is_spt else "keep-order"
+        if instance.fields:
+            raise InputError(
+                f"this rests on the paper's theorems, which do not hold for jobs with a {instance.fields[0]} field; "
+                "use solve, with method auto"
+            )
+        self.scope: Scope = "all" if order_is_best(instance, measure) else "keep-order"
         self.planned = instance.open_planned
         self._new_jobs = np.argsort(instance.new, kind="stable")
         self.new = instance.new[self._new_jobs]
         self.append_cost = instance.append_cost
         self.cost_tolerance, self.disruption_tolerance = tolerances(instance, measure)
 
-        self._growth = _growth(self.planned, instance.b)
+        self.growth = _growth(self.planned, instance.b)
         #: How many times its normal duration each new job would take if no planned job ran first.
         self.pace = (instance.a + instance.b * instance.free_at) * _growth(self.new, instance.b)[:-1]
         #: The planned work, and the planned jobs, behind each slot, weighted by deterioration.
-        self.work_behind = suffix_sums(self.planned * self._growth[:-1])
-        self.jobs_behind = suffix_sums(self._growth[:-1])
+        self.work_behind = suffix_sums(self.planned * self.growth[:-1])
+        self.jobs_behind = suffix_sums(self.growth[:-1])
 
         #: `disruption(j, i) = push[j] * exposure[i]`.
-        self.push = np.ones(len(self.new)) if counts_places(measure) else self.new * self.pace
-        felt = np.ones(len(self.planned)) if counts_places(measure) else self._growth[1:].copy()
+        self.push = np.ones(len(self.new)) if is_whole(measure) else self.new * self.pace
+        felt = np.ones(len(self.planned)) if is_whole(measure) else self.growth[1:].copy()
         if takes_largest(measure):
             felt[:-1] = 0  # The last planned job is always hit hardest.
+        if measure == "broken-promises":
+            self.push[1:] = 0  # The first new job delays every planned job behind it.
         self.exposure = suffix_sums(felt)
 
         self.block_edges, self.block_keys = _blocks(self.planned, instance.b)
@@ -91,8 +99,8 @@ class Lattice:
     def times(self) -> Floats:
         """Return the whole grid of times: `times()[i, j]` is when node (i, j) is reached."""
         instance = self.instance
-        plan = np.append(instance.free_at, instance.promises[instance.frozen :])
-        return plan[:, None] + np.outer(self._growth, np.append(0, np.cumsum(self.new * self.pace)))
+        plan = np.append(instance.free_at, instance.finishes[instance.frozen :])
+        return plan[:, None] + np.outer(self.growth, np.append(0, np.cumsum(self.new * self.pace)))
 
     def count_schedules(self, stop_above: float = math.inf) -> int:
         """Count the paths of the OSF space. Past `stop_above`, return some count above it."""
@@ -102,6 +110,18 @@ class Lattice:
             if ways[-1] > stop_above:
                 break
         return ways[-1]
+
+
+def order_is_best(instance: Instance, measure: str) -> bool:
+    """Whether Theorem 1 says that no schedule gains by changing the plan's order.
+
+    It fails when promises are counted, since moving one job to the end can save all the others.
+    """
+    return (
+        instance.plan_is_spt
+        and not instance.fields
+        and (measure != "broken-promises" or len(instance.open_planned) < 2)
+    )
 
 
 def count_schedules(instance: Instance) -> int:

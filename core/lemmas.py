@@ -22,6 +22,18 @@ def finish_times(durations: ArrayLike, a: float = 1.0, b: float = 0.0, start: fl
     return np.array(times)
 
 
+def run_in_order(durations: Floats, releases: Floats, a: float, b: float, free: float) -> tuple[Floats, Floats]:
+    """Return the start and finish times of jobs that run in this order, each as early as its release allows."""
+    times, time = [], float(free)
+    for duration, release in zip(durations.tolist(), releases.tolist(), strict=True):
+        if time < release:
+            time = release
+        time += duration * (a + b * time)
+        times.append(time)
+    finish = np.array(times)
+    return np.maximum(np.append(free, finish)[:-1], releases), finish
+
+
 def makespan(durations: ArrayLike, a: float = 1.0, b: float = 0.0, start: float = 0.0) -> float:
     """Lemma 1: return when a set of jobs ends, which is the same in every order.
 

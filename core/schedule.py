@@ -6,20 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints, read_only
-from core.errors import InputError, check_choice, check_number
+from core.errors import InputError, check_choice
 from core.instance import Instance
-from core.lemmas import finish_times, makespan
-
-MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift")
-#: Two values closer than this share of their scale are equal.
-TOLERANCE = 1e-14
-#: Rounding never excuses more than this share of a budget.
-BUDGET_SLACK = 1e-6
+from core.measures import MEASURES, counts_places, passed_after, takes_largest
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """An order of all jobs, with its times and objectives.
+    """An order of the jobs that run, with its times and objectives.
 
     Every array runs in the order of work, so `finish[k]` belongs to job `order[k]`.
     Frozen jobs come first and count in neither objective.
@@ -29,9 +23,9 @@ class Schedule:
     order: Ints
     start: Floats = field(repr=False)
     finish: Floats = field(repr=False)
-    #: The finish time in the plan; NaN for a new job.
+    #: The due date, or else the finish time in the plan; NaN for a new job with no due date.
     promised: Floats = field(repr=False)
-    #: How long after its promise a job ends; 0 for a new job.
+    #: How long after its promise a job ends; 0 if it has none, or is frozen.
     delay: Floats = field(repr=False)
     cost: float
     disruption: float
@@ -44,13 +38,26 @@ class Schedule:
         return [self.instance.names[job] for job in self.order.tolist()]
 
     @property
+    def declined(self) -> list[str]:
+        """The names of the new jobs that are turned down."""
+        return [self.instance.names[job] for job in left_out(self.instance, self.order).tolist()]
+
+    @property
+    def missed_deadlines(self) -> list[str]:
+        """The jobs that end after their deadline. No solver returns a schedule that has any."""
+        missed = self.finish > passed_after(self.instance, self.instance.deadlines[self.order])
+        return [self.instance.names[job] for job in self.order[missed].tolist()]
+
+    @property
     def broken_promises(self) -> int:
-        """How many planned jobs end later than promised."""
+        """How many jobs end later than promised."""
         return int(np.count_nonzero(self.delay))
 
 
 def evaluate(instance: Instance, order: ArrayLike, disruption: str = "total-delay") -> Schedule:
     """Time the jobs in `order`, which lists every job once, by index or by name, frozen jobs first.
+
+    A job with a decline cost may be left out, and is then declined.
 
     >>> schedule = evaluate(Instance(planned=[2, 5], new=[1]), [0, 2, 1])
     >>> schedule.cost, schedule.disruption
@@ -59,72 +66,48 @@ def evaluate(instance: Instance, order: ArrayLike, disruption: str = "total-dela
     check_choice("disruption", disruption, MEASURES)
     jobs = _check_order(instance, order)
     frozen, planned = instance.frozen, jobs < len(instance.planned)
-    ends = finish_times(instance.durations[jobs[frozen:]], instance.a, instance.b, instance.free_at)
-    start = np.concatenate([instance.starts[:frozen], np.append(instance.free_at, ends)[:-1]])
-    finish = np.concatenate([instance.promises[:frozen], ends])
-    promised = np.full(len(jobs), np.nan)
-    promised[planned] = instance.promises[jobs[planned]]
+    begins, ends = instance.time(jobs[frozen:])
+    start, finish = np.append(instance.starts[:frozen], begins), np.append(instance.finishes[:frozen], ends)
+    promised, weights = instance.all_promises[jobs], instance.weights[jobs]
     # The same jobs in another order end at the same time (Lemma 1), but for rounding.
-    delay = np.where(finish > promised * (1 + TOLERANCE), finish - promised, 0.0)
-    each = np.abs(np.flatnonzero(planned) - jobs[planned]) if counts_places(disruption) else delay
+    delay = np.where(finish > passed_after(instance, promised), finish - promised, 0.0)
+    delay[:frozen], promised[np.isinf(promised)] = 0, np.nan
+    if counts_places(disruption):
+        each = np.abs(np.flatnonzero(planned) - jobs[planned])
+    else:
+        each = {"total-delay": weights * delay, "max-delay": delay}.get(disruption, delay > 0)
     total = each.max(initial=0) if takes_largest(disruption) else each.sum()
+    cost = (weights[frozen:] * ends).sum() + instance.decline_costs[left_out(instance, jobs)].sum()
     start, finish, promised, delay = map(read_only, (start, finish, promised, delay))
-    return Schedule(
-        instance, read_only(jobs), start, finish, promised, delay, float(ends.sum()), float(total), disruption
-    )
+    return Schedule(instance, read_only(jobs), start, finish, promised, delay, float(cost), float(total), disruption)
 
 
 def append_new(instance: Instance, disruption: str = "total-delay") -> Schedule:
-    """Keep the plan and run the new jobs after it, shortest first. This breaks no promise."""
-    planned = len(instance.planned)
-    order = np.concatenate([np.arange(planned), planned + np.argsort(instance.new, kind="stable")])
-    return evaluate(instance, order, disruption)
+    """Keep the plan and run every new job after it, shortest first by weight.
+
+    This moves no planned job, but it may miss a due date or a deadline.
+    """
+    return evaluate(instance, instance.appended(), disruption)
 
 
 def sort_all(instance: Instance, disruption: str = "total-delay") -> Schedule:
-    """Run every job that can move shortest first. No schedule costs less."""
-    order = np.argsort(instance.durations[instance.frozen :], kind="stable")
-    return evaluate(instance, with_frozen(instance, order), disruption)
+    """Run every job that can move shortest first, by weight.
+
+    No schedule costs less, unless a job has a release or may be declined. It may miss a deadline.
+    """
+    return evaluate(
+        instance, np.append(np.arange(instance.frozen), instance.shortest_first(instance.frozen)), disruption
+    )
+
+
+def left_out(instance: Instance, order: Ints) -> Ints:
+    """Return the jobs that an order lacks."""
+    return np.flatnonzero(np.bincount(order, minlength=len(instance.names)) == 0)
 
 
 def with_frozen(instance: Instance, open_order: ArrayLike) -> Ints:
     """Turn an order of the jobs that can move, numbered from 0, into an order of all jobs."""
     return np.concatenate([np.arange(instance.frozen), np.asarray(open_order, dtype=np.int64) + instance.frozen])
-
-
-def counts_places(measure: str) -> bool:
-    """Whether a measure counts shifts in position, and not time."""
-    return measure.endswith("shift")
-
-
-def takes_largest(measure: str) -> bool:
-    """Whether a measure takes the worst-hit job, and not the sum over jobs."""
-    return measure.startswith("max")
-
-
-def tolerances(instance: Instance, measure: str) -> tuple[float, float]:
-    """Return how far apart two costs, and two disruptions, may be and still count as equal.
-
-    Each objective has its own scale. Long new jobs at the end inflate the cost, but never a delay.
-    """
-    cost = TOLERANCE * instance.append_cost
-    return cost, 1e-9 if counts_places(measure) else min(cost, 4 * TOLERANCE * disruption_scale(instance, measure))
-
-
-def disruption_scale(instance: Instance, measure: str) -> float:
-    """Return the size of the times from which delays are worked out, and so of their rounding."""
-    if counts_places(measure):
-        return 1.0
-    planned = instance.open_planned
-    passing = instance.new[instance.new < planned.max(initial=0)]
-    latest = makespan(np.append(planned, passing), instance.a, instance.b, instance.free_at)
-    return latest * (1 if takes_largest(measure) else len(planned)) or instance.append_cost
-
-
-def allowance(instance: Instance, measure: str, budget: float) -> float:
-    """Return the most disruption that counts as within a budget. A budget of 0 allows none."""
-    budget = check_number("budget", budget)
-    return budget + min(tolerances(instance, measure)[1], BUDGET_SLACK * budget)
 
 
 def _check_order(instance: Instance, order: ArrayLike) -> Ints:
@@ -136,10 +119,13 @@ def _check_order(instance: Instance, order: ArrayLike) -> Ints:
         index = {name: k for k, name in enumerate(instance.names)}
         if unknown := [name for name in jobs.tolist() if name not in index]:
             raise InputError(f"no job is named {unknown[0]!r}")
-        jobs = np.array([index[name] for name in jobs.tolist()])
+        jobs = np.array([index[name] for name in jobs.tolist()], np.int64)
     size = len(instance.names)
-    if jobs.dtype.kind not in "iu" or jobs.shape != (size,) or not np.array_equal(np.sort(jobs), np.arange(size)):
-        raise InputError(f"an order must list each job index from 0 to {size - 1} once")
+    valid = jobs.ndim == 1 and (not jobs.size or (jobs.dtype.kind in "iu" and 0 <= jobs.min() <= jobs.max() < size))
+    runs = np.bincount(jobs.astype(np.int64), minlength=size) if valid else np.full(size, 2)
+    if ((runs > 1) | ((runs == 0) & np.isinf(instance.decline_costs))).any():
+        declinable = ", except those that it declines" * ("decline_cost" in instance.fields)
+        raise InputError(f"an order must list each job index from 0 to {size - 1} once{declinable}")
     if not np.array_equal(jobs[: instance.frozen], np.arange(instance.frozen)):
         raise InputError(f"an order must start with the {instance.frozen} frozen jobs, as planned")
     return jobs.astype(np.int64)

@@ -1,22 +1,19 @@
 """Choose among the lattice solvers, within the work limits, and say what was proved."""
 
-import warnings
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from core.arrays import Ints
-from core.errors import LimitError, RushfrontWarning
-from core.front import Front, pareto_front, union
+from core.errors import LimitError
+from core.front import Front, union
 from core.lattice import Lattice
+from core.measures import allowance
 from core.result import Result
 from core.runtime.control import Control, OutOfTime
-from core.schedule import allowance, takes_largest
 from exact.certified.hull_walks import walk_to
 from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP, certified_front, paths_front
 from exact.hull import GRID_LIMIT, Hull, chord
 from exact.limits import AUTO, BUDGET, EXACT, PLAIN_CELLS, PLAIN_LABELS, Limits, TooManyPoints, TooMuchWork, check_size
+from exact.short_fronts import short_front
 from exact.sweep.plain import plain_front
 
 
@@ -26,9 +23,10 @@ def solve_lattice(
     method: str = "auto",
     gap: float = DEFAULT_GAP,
     budget: float | None = None,
+    insist: bool = False,
 ) -> Result:
     """Return the exact front where the limits of `method` allow, and else a certified one."""
-    insist = insists(method, gap)
+    insist = insist or method == "exact"
     answer = partial(Result, method=method, scope=lattice.scope, budget=budget)
     if front := short_front(lattice):
         return answer(front, status="exact", gap=0.0)
@@ -45,39 +43,9 @@ def solve_lattice(
             ) from None
     except OutOfTime:
         pass
-    gap = DEFAULT_GAP if gap < LEAST_GAP else gap
     front, proved = certified_front(hull, gap, control)
-    if proved > gap:
-        message = f"the work or time limit was reached with a proved gap of {proved:.3g}, not {gap:g}"
-        warnings.warn(message, RushfrontWarning, stacklevel=3)
     result = answer(front, status="approximate", gap=proved)
     return result if budget is None else _settle_budget(result, hull, budget, control)
-
-
-def insists(method: str, gap: float) -> bool:
-    """Whether only an exact front will do."""
-    return method == "exact" or gap < LEAST_GAP
-
-
-def short_front(lattice: Lattice) -> Front | None:
-    """Return the exact front if it needs no search, and else None.
-
-    Under a max measure only the number of new jobs ahead of the last planned job matters, so
-    those jobs take their cheapest slots. The same list serves when the front is a single point.
-    """
-    jobs = np.arange(lattice.movable)
-    steps = np.column_stack(
-        [-lattice.saving(jobs, lattice.first_slots[jobs]), lattice.disruption(jobs, lattice.first_slots[jobs])]
-    )
-    walk = np.cumsum(np.vstack([(lattice.append_cost, 0.0), steps]), axis=0, dtype=np.longdouble).astype(float)
-    single = walk[0, 0] - walk[-1, 0] <= 2 * lattice.cost_tolerance or walk[-1, 1] <= 2 * lattice.disruption_tolerance
-    if not (single or takes_largest(lattice.measure)):
-        return None
-    return pareto_front(lattice.instance, lattice.measure, walk, partial(_first_moved, lattice))
-
-
-def _first_moved(lattice: Lattice, count: int) -> Ints:
-    return lattice.order(np.concatenate([lattice.first_slots[:count], lattice.last_slots[count:]]))
 
 
 def _exact_front(hull: Hull, limits: Limits, control: Control) -> Front:

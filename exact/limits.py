@@ -26,6 +26,21 @@ BUDGET = Limits(cells=4_000, arena=1 << 20, work=2e6, points=1e6)
 PLAIN_CELLS, PLAIN_LABELS = 700, 1_000_000
 
 
+class SetLimits(NamedTuple):
+    """Limits of the search over sets: states, labels kept (8 bytes each), and labels looked at."""
+
+    states: int
+    labels: int
+    work: int
+    compiled: bool = True
+
+
+#: A search this small ends, as plain Python, before numba could be imported.
+SMALL_SETS = SetLimits(states=700, labels=60_000, work=25_000, compiled=False)
+AUTO_SETS = SetLimits(states=1_700_000, labels=24_000_000, work=150_000_000)
+EXACT_SETS = SetLimits(states=7_000_000, labels=100_000_000, work=2_000_000_000)
+
+
 class TooMuchWork(Exception):
     """A limit would be passed. The message completes "the exact front is too large: ..."."""
 

@@ -1,9 +1,10 @@
-"""The paper's algorithms, as loops over the steps of a `Search`. Importing this module imports numba."""
+"""The paper's algorithms, as loops over the steps of a `Search`."""
 
+from core.capabilities import check_serves
 from core.errors import check_choice, check_count
 from core.front import Front
 from core.instance import Instance
-from core.lattice import Scope
+from core.lattice import Scope, order_is_best
 from core.result import Result
 from core.runtime.control import Control
 from core.runtime.jit import announcing_compilation
@@ -68,8 +69,9 @@ def run_heuristic(
 ) -> Result:
     """Run one of the four heuristics."""
     osf, control = check_choice("method", method, METHODS) == "hmha-osf", control or Control()
+    check_serves(method, list(instance.fields))
     search = Search(instance, measure, osf, parameters or Parameters(), check_count("seed", seed), control)
     with announcing_compilation(control):
         front = {"nsga2": nsga2, "amosa": amosa}.get(method, hmha)(search)
-    scope: Scope = "keep-order" if osf and not instance.plan_is_spt else "all"
+    scope: Scope = "keep-order" if osf and not order_is_best(instance, measure) else "all"
     return Result(front, method, "heuristic", scope, None, evaluations=search.evaluations, history=search.history)

@@ -11,35 +11,16 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 from core.arrays import Floats, Ints
+from core.capabilities import check_serves
 from core.errors import InputError
 from core.instance import Instance
 from core.lattice import Lattice
+from core.machine import WEIGHT, Machine, run_job
 from core.runtime.jit import kernel
-from core.schedule import TOLERANCE, counts_places, evaluate, takes_largest, with_frozen
+from core.schedule import evaluate, with_frozen
 
 Genes = NDArray[np.int32]
 _LANES = 32
-
-
-class Machine(NamedTuple):
-    """The jobs that can move, as kernels see them: the plan, then the new jobs."""
-
-    durations: Floats
-    #: Infinite for a new job.
-    promises: Floats
-    a: float
-    b: float
-    start: float
-    planned: int
-    counts_places: bool
-    takes_largest: bool
-
-    @classmethod
-    def of(cls, instance: Instance, measure: str, new: Floats) -> "Machine":
-        planned = instance.open_planned
-        promises = np.append(instance.promises[instance.frozen :], np.full(len(new), np.inf))
-        flags = counts_places(measure), takes_largest(measure)
-        return cls(np.append(planned, new), promises, instance.a, instance.b, instance.free_at, len(planned), *flags)
 
 
 class Space(NamedTuple):
@@ -54,6 +35,7 @@ class Encoding:
     """Translates between genes and orders of an instance's jobs."""
 
     def __init__(self, instance: Instance, measure: str, osf: bool) -> None:
+        check_serves("hmha-osf" if osf else "hmha", list(instance.fields), "this encoding")
         self.instance = instance
         planned, jobs = len(instance.open_planned), len(instance.names) - instance.frozen
         if osf:
@@ -65,7 +47,8 @@ class Encoding:
         else:
             self._jobs = np.arange(jobs)
             self.space = Space(False, np.zeros(jobs, np.int64), np.full(jobs, jobs - 1))
-        self.machine = Machine.of(instance, measure, instance.durations[instance.frozen + self._jobs[planned:]])
+        machine = Machine.of(instance, measure)
+        self.machine = machine._replace(jobs=machine.jobs[self._jobs])
 
     def order(self, genes: Genes) -> Ints:
         order = np.empty(len(self._jobs), np.int32)
@@ -110,22 +93,13 @@ def decode(osf: bool, planned: int, genes: Genes, order: Genes) -> None:
 
 
 @kernel
-def job_disruption(counts_places: bool, job: int, place: int, finish: float, promise: float) -> float:
-    """Return one job's part in the disruption."""
-    if counts_places:
-        return float(abs(place - job)) if promise < np.inf else 0.0
-    return max(finish - promise, 0.0) * (finish > promise * (1 + TOLERANCE))
-
-
-@kernel
 def score(machine: Machine, order: Genes) -> tuple[float, float]:
     """Return an order's cost and disruption."""
     time, cost, total, largest = machine.start, 0.0, 0.0, 0.0
     for place in range(len(order)):
-        job = np.uint32(order[place])
-        time += machine.durations[job] * (machine.a + machine.b * time)
-        disruption = job_disruption(machine.counts_places, order[place], place, time, machine.promises[job])
-        cost, total, largest = cost + time, total + disruption, max(largest, disruption)
+        time, part = run_job(machine, order[place], place, time)
+        cost += machine.jobs[np.uint32(order[place]), WEIGHT] * time
+        total, largest = total + part, max(largest, part)
     return cost, largest if machine.takes_largest else total
 
 
@@ -135,7 +109,7 @@ def score_all(machine: Machine, osf: bool, population: Genes) -> Floats:
 
     A finish time waits for the one before it, so several individuals are timed side by side.
     """
-    size, a, b, by_place = len(machine.durations), machine.a, machine.b, machine.counts_places
+    size = len(machine.jobs)
     points, orders = np.empty((len(population), 2)), np.zeros((_LANES, size), np.int32)
     time, cost, total, largest = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES), np.empty(_LANES)
     for first in range(0, len(population), _LANES):
@@ -145,11 +119,12 @@ def score_all(machine: Machine, osf: bool, population: Genes) -> Floats:
             time[lane], cost[lane], total[lane], largest[lane] = machine.start, 0.0, 0.0, 0.0
         for place in range(size):
             for lane in range(lanes):
-                job = np.uint32(orders[lane, place])
-                finish = time[lane] + machine.durations[job] * (a + b * time[lane])
-                disruption = job_disruption(by_place, orders[lane, place], place, finish, machine.promises[job])
-                time[lane], cost[lane] = finish, cost[lane] + finish
-                total[lane], largest[lane] = total[lane] + disruption, max(largest[lane], disruption)
+                finish, part = run_job(machine, orders[lane, place], place, time[lane])
+                time[lane], cost[lane] = (
+                    finish,
+                    cost[lane] + machine.jobs[np.uint32(orders[lane, place]), WEIGHT] * finish,
+                )
+                total[lane], largest[lane] = total[lane] + part, max(largest[lane], part)
         for lane in range(lanes):
             points[first + lane, 0] = cost[lane]
             points[first + lane, 1] = largest[lane] if machine.takes_largest else total[lane]

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from core.arrays import Floats
+from core.machine import Machine
 from core.runtime.jit import kernel
 from heuristics.archive import Archive, admit
-from heuristics.encoding import Genes, Machine, Space, decode, score
+from heuristics.encoding import Genes, Space, decode, score
 from heuristics.variation import copy_genes, dominates, mutate
 
 #: The verdicts: take the new point by chance; take it and archive it; or return, by chance, to an archived point.
@@ -84,7 +85,7 @@ def chain(
     """
     steps, temperature, printed = rule
     tried, points = np.empty((steps, len(current)), np.int32), np.empty((steps, 2))
-    order = np.empty(len(machine.durations), np.int32)
+    order = np.empty(len(machine.jobs), np.int32)
     decode(space.osf, machine.planned, current, order)
     here = score(machine, order)
     for step in range(steps):

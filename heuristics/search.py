@@ -114,7 +114,7 @@ class Search:
     def metropolis(self, current: Genes, temperature: float, steps: int) -> None:
         """Step 8."""
         machine, space = self.encoding.machine, self.encoding.space
-        stride = max(_CHAIN_GENES // max(len(machine.durations), 100), 1)
+        stride = max(_CHAIN_GENES // max(len(machine.jobs), 100), 1)
         for done in range(0, steps, stride):
             rule = min(stride, steps - done), temperature, self.parameters.acceptance == "printed"
             self._count(Population(*metropolis.chain(machine, space, self._archive, current, rule, self._rng)))

@@ -4,10 +4,11 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from core.errors import InputError, check_choice, check_count
+from core.capabilities import check_serves, serving
+from core.errors import InputError, check_choice, check_count, check_flag
 from core.instance import Instance
+from core.measures import MEASURES
 from core.runtime.control import Control, Executor, Progress
-from core.schedule import MEASURES
 from heuristics.parameters import METHODS, Parameters
 from rushfront.solving import check_instance, check_parameters
 
@@ -24,18 +25,20 @@ def audit(
     runs: int = 30,
     seed: int = 0,
     disruption: str = "total-delay",
+    keep_order: bool = False,
     parameters: Parameters | None = None,
     executor: Executor | str | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> "Audit":
-    """Measure heuristics, or fronts from other tools, against the true front.
+    """Measure heuristics, or fronts from other tools, against the best known front over all orders.
 
     Args:
         methods: names of our heuristics, or functions `f(instance, seed)`, alone, in a list or
-            in a `{label: method}` mapping. By default all four of ours, unless `against` is given.
+            in a `{label: method}` mapping. By default all of ours that serve the jobs, unless `against` is given.
         against: a front file or a finished front, or a `{label: front}` mapping of them.
         runs: how often each method runs, with the seeds from `seed` up.
+        keep_order: judge against the schedules that keep the plan's order, and not against all.
         executor: a `concurrent.futures.Executor`, a Dask scheduler's address, or None for threads.
 
     A function's return value, and a finished front, may be orders (of job indices or names),
@@ -49,7 +52,9 @@ def audit(
     check_choice("disruption", disruption, MEASURES)
     first = check_count("seed", seed)
     seeds = range(first, first + check_count("runs", runs, least=1, most=100_000))
-    labelled = _label((METHODS if against is None else ()) if methods is None else methods)
+    # If none of ours serves these jobs, the first one says why.
+    usable = serving(["parameters", *instance.fields]) or METHODS
+    labelled = _label((usable if against is None else ()) if methods is None else methods)
     check_parameters(parameters)
     if parameters is not None and not any(isinstance(method, str) for method in labelled.values()):
         raise InputError(f"heuristic settings only apply to the methods {', '.join(METHODS)}")
@@ -57,6 +62,9 @@ def audit(
         label: method if callable(method) else builtin(check_choice("method", method, METHODS), parameters, disruption)
         for label, method in labelled.items()
     }
+    for method in labelled.values():
+        if isinstance(method, str):
+            check_serves(method, list(instance.fields))
     if not isinstance(against, Mapping):
         label = os.fspath(against) if isinstance(against, str | os.PathLike) else "given"
         against = {} if against is None else {label: against}
@@ -68,7 +76,16 @@ def audit(
     }
     if not solvers and not fronts:
         raise InputError("there is nothing to audit")
-    return run_audit(instance, solvers, fronts, seeds, disruption, executor, Control(None, workers, progress))
+    return run_audit(
+        instance,
+        solvers,
+        fronts,
+        seeds,
+        disruption,
+        check_flag("keep_order", keep_order),
+        executor,
+        Control(None, workers, progress),
+    )
 
 
 def _label(methods: Any) -> dict[str, Any]:

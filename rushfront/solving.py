@@ -3,19 +3,18 @@
 from dataclasses import replace
 
 from core.capabilities import METHODS, check_serves
-from core.errors import InputError, LimitError, check_choice, check_count, check_flag, check_number
+from core.errors import InputError, check_choice, check_count, check_flag, check_number
 from core.instance import Instance
-from core.lattice import Lattice
+from core.lattice import Lattice, order_is_best
+from core.measures import MEASURES
 from core.result import Result
-from core.runtime.control import Control, OutOfTime, Progress
-from core.schedule import MEASURES
-from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP
-from exact.lattice_solver import insists, solve_lattice
-from exact.limits import TooMuchWork
+from core.runtime.control import Control, Progress
+from exact.order_solver import Request
 from exact.references.cpsat import solve_by_cpsat
 from exact.references.enumeration import solve_by_enumeration
-from exact.sets.all_orders import solve_all_orders, with_cheapest
+from exact.solver import best_front
 from heuristics import parameters as heuristic
+from heuristics.local_search.rounds import LocalSearch
 from heuristics.parameters import Parameters
 
 
@@ -39,11 +38,11 @@ def solve(
         method: "auto" is exact within a work limit, and else approximate with a proved gap.
             "exact" gives the whole front or refuses. The others are "enumerate", "cpsat",
             "nsga2", "amosa", "hmha" and "hmha-osf".
-        disruption: "total-delay", "max-delay", "total-shift" or "max-shift".
+        disruption: "total-delay", "max-delay", "total-shift", "max-shift" or "broken-promises".
         budget: choose the cheapest schedule with at most this disruption, and not the knee.
             "auto" then solves exactly only the part of a large front that it needs.
-        gap: the largest gap for an approximate front; 0.001 by default.
-        reorder: let planned jobs change order too. This only matters if the plan is not SPT.
+        gap: the gap to prove if the front is not exact. A smaller one buys more work, and a miss gives a warning.
+        reorder: let planned jobs change order too. The paper's jobs only gain if the plan is not SPT.
         seed: for the methods that use chance; 0 by default.
         time_limit: seconds after which to return what is known, with an honest status.
         workers: threads; by default one for each core. The answer does not depend on it.
@@ -57,12 +56,14 @@ def solve(
     check_choice("method", method, METHODS)
     check_choice("disruption", disruption, MEASURES)
     budget = None if budget is None else check_number("budget", budget)
-    gap = DEFAULT_GAP if gap is None else check_number("gap", gap, most=1)
+    gap = None if gap is None else check_number("gap", gap, most=1)
     seed = 0 if seed is None else check_count("seed", seed)
     control = Control(time_limit, workers, progress)
     check_parameters(parameters)
-    reorder = check_flag("reorder", reorder) and not instance.plan_is_spt
-    check_serves(method, [disruption, *["reorder"] * reorder, *["parameters"] * (parameters is not None)])
+    reorder = check_flag("reorder", reorder) and not order_is_best(instance, disruption)
+    check_serves(
+        method, [disruption, *instance.fields, *["reorder"] * reorder, *["parameters"] * (parameters is not None)]
+    )
 
     if method in heuristic.METHODS:
         from heuristics.algorithms import run_heuristic
@@ -70,12 +71,9 @@ def solve(
         return replace(run_heuristic(instance, method, parameters, seed, disruption, control), budget=budget)
     if method == "cpsat":
         return solve_by_cpsat(instance, disruption, budget, seed, control)
-    lattice = Lattice(instance, disruption)
     if method == "enumerate":
-        return solve_by_enumeration(lattice, control, budget)
-    if reorder:
-        return replace(_reorder(lattice, method, gap, seed, control), method=method, budget=budget)
-    return solve_lattice(lattice, control, method, gap, budget)
+        return solve_by_enumeration(Lattice(instance, disruption), control, budget)
+    return best_front(Request(instance, disruption, not reorder, LocalSearch, method, gap, budget, seed), control)
 
 
 def check_instance(instance: object) -> None:
@@ -86,23 +84,3 @@ def check_instance(instance: object) -> None:
 def check_parameters(parameters: object) -> None:
     if parameters is not None and not isinstance(parameters, Parameters):
         raise InputError(f"parameters must be a rushfront.Parameters, not {type(parameters).__name__}")
-
-
-def _reorder(lattice: Lattice, method: str, gap: float, seed: int, control: Control) -> Result:
-    keep_order = solve_lattice(lattice, control, "auto", DEFAULT_GAP if gap < LEAST_GAP else gap)
-    try:
-        return solve_all_orders(keep_order, control)
-    except TooMuchWork as reason:
-        if insists(method, gap) and not control.timed:
-            raise LimitError(
-                f"the exact front over all orders is too large: {reason}. "
-                f"Use method auto, with a gap of {LEAST_GAP:g} or more"
-            ) from None
-    except OutOfTime:
-        pass
-    front = with_cheapest(keep_order)
-    if not control.expired():
-        from heuristics.local_search import improve_front
-
-        front = improve_front(front, seed, control)
-    return Result(front, method, "heuristic", "all", None)

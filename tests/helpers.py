@@ -1,5 +1,6 @@
 """Strategies and assertions that the tests share."""
 
+import random
 import subprocess
 import sys
 import warnings
@@ -9,12 +10,13 @@ import numpy as np
 from hypothesis import strategies as st
 
 import rushfront
+from core.job import FIELDS
 from tests.reference import Problem
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 FIVE_JOBS = ROOT / "examples" / "five-jobs.csv"
-MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift")
+MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift", "broken-promises")
 HEURISTICS = ("nsga2", "amosa", "hmha", "hmha-osf")
 AWKWARD_NAMES = [
     "=1+1",
@@ -51,6 +53,42 @@ def problems(draw, most_planned=4, most_new=3, most=6, rates=(0, 0.001, 0.1, 1, 
         "b": draw(st.sampled_from([b for b in rates if b * top / step < 15])),
         "now": draw(st.sampled_from([0, 0, 0, 0.3, 2, 500])),
     }
+
+
+@st.composite
+def shops(draw, most=6, fields=FIELDS):
+    """Draw the arguments of an instance whose jobs have any mix of these fields, with many ties."""
+    rng = random.Random(draw(st.integers(0, 2**32)))
+    size = rng.choice([most, most, most - 1, rng.randint(1, most)])
+    planned, top, step = rng.randint(0, size), *rng.choice([(3, 1), (9, 10), (40, 10)])
+    shares = {field: rng.choice([0, 0.3, 0.3, 0.9]) for field in fields}
+    span = size * top // 2 + 2
+    ranges = {
+        "weight": (1, 4),
+        "due": (-2, span),
+        "deadline": (span // 2, 3 * span),
+        "release": (0, span),
+        "decline_cost": (0, 3 * span),
+    }
+    jobs = [
+        rushfront.Job(
+            f"J{k}",
+            rng.randint(1, top) / step,
+            **{
+                field: rng.randint(*ranges[field]) / (2 if field == "weight" else step)
+                for field, share in shares.items()
+                if rng.random() < share and (field != "decline_cost" or k >= planned)
+            },
+        )
+        for k in range(size)
+    ]
+    settings = {"a": rng.choice([1, 1, 0.5]), "b": rng.choice([0, 0, 0.001, 0.1]), "now": rng.choice([0, 0, 0.3, 2])}
+    return {"planned": jobs[:planned], "new": jobs[planned:], **settings}
+
+
+def twin_of(instance):
+    planned = len(instance.planned)
+    return Problem(instance.jobs[:planned], instance.jobs[planned:], instance.a, instance.b, instance.now)
 
 
 def build(problem):

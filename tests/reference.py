@@ -9,34 +9,57 @@ def exact(number):
 
 
 class Problem:
-    """An instance in rational arithmetic."""
+    """An instance in rational arithmetic. A job is a duration, or anything with the fields of a shop's job."""
 
     def __init__(self, planned, new, a=1, b=0, now=0):
-        self.durations = [exact(p) for p in [*planned, *new]]
+        def column(field, default):
+            values = [getattr(job, field, None) for job in [*planned, *new]]
+            return [default if value is None else exact(value) for value in values]
+
+        self.durations = [exact(getattr(job, "duration", job)) for job in [*planned, *new]]
+        self.weights, self.releases, self.promises = column("weight", 1), column("release", 0), column("due", None)
+        self.deadlines, self.decline_costs = column("deadline", None), column("decline_cost", None)
         self.planned, self.a, self.b = len(planned), exact(a), exact(b)
-        self.promises, self.frozen, time = [], 0, Fraction(0)
-        for duration in self.durations[: self.planned]:
-            self.frozen += time < exact(now)
-            time += duration * (self.a + self.b * time)
-            self.promises.append(time)
-        self.start = max([exact(now), *self.promises[: self.frozen]])
+        self.frozen, self.start, self.started_in_time, time = 0, exact(now), True, Fraction(0)
+        for job in range(self.planned):
+            frozen = max(time, self.releases[job]) < exact(now)
+            time = self.finish(job, time)
+            self.promises[job] = time if self.promises[job] is None else self.promises[job]
+            if frozen:
+                self.frozen, self.start = job + 1, max(self.start, time)
+                self.started_in_time &= self.deadlines[job] is None or time <= self.deadlines[job]
+
+    def finish(self, job, free):
+        start = max(free, self.releases[job])
+        return start + self.durations[job] * (self.a + self.b * start)
 
     def point(self, order, measure="total-delay"):
-        assert sorted(order) == list(range(len(self.durations)))
+        """Return the cost and the disruption, or None if a deadline is missed."""
+        assert len(set(order)) == len(order)
         assert list(order[: self.frozen]) == list(range(self.frozen))
-        time, cost, disruptions = self.start, 0, [0]
+        time, parts = self.start, [0]
+        cost = sum(self.decline_costs[job] for job in range(len(self.durations)) if job not in order)
         for place, job in list(enumerate(order))[self.frozen :]:
-            time += self.durations[job] * (self.a + self.b * time)
-            cost += time
-            if job < self.planned:
-                disruptions.append(abs(place - job) if "shift" in measure else max(time - self.promises[job], 0))
-        return cost, max(disruptions) if "max" in measure else sum(disruptions)
+            time = self.finish(job, time)
+            if self.deadlines[job] is not None and time > self.deadlines[job]:
+                return None
+            cost += self.weights[job] * time
+            delay = 0 if self.promises[job] is None else max(time - self.promises[job], 0)
+            if "shift" in measure:
+                parts.append(abs(place - job) * (job < self.planned))
+            else:
+                parts.append({"total-delay": self.weights[job] * delay, "max-delay": delay}.get(measure, delay > 0))
+        return (cost, max(parts) if "max" in measure else sum(parts)) if self.started_in_time else None
 
     def orders(self, keep_order=False):
-        for rest in permutations(range(self.frozen, len(self.durations))):
-            plan = [job for job in rest if job < self.planned]
-            if not keep_order or plan == sorted(plan):
-                yield (*range(self.frozen), *rest)
+        jobs = range(self.frozen, len(self.durations))
+        optional = [job for job in jobs if self.decline_costs[job] is not None]
+        for count in range(len(optional) + 1):
+            for declined in combinations(optional, count):
+                for rest in permutations(job for job in jobs if job not in declined):
+                    plan = [job for job in rest if job < self.planned]
+                    if not keep_order or plan == sorted(plan):
+                        yield (*range(self.frozen), *rest)
 
     def merges(self):
         """The orders that keep the plan and run new jobs shortest first."""
@@ -50,7 +73,7 @@ class Problem:
 
     def front(self, measure="total-delay", keep_order=False, orders=None):
         front = []
-        for point in sorted({self.point(order, measure) for order in orders or self.orders(keep_order)}):
+        for point in sorted({self.point(order, measure) for order in orders or self.orders(keep_order)} - {None}):
             if not front or point[1] < front[-1][1]:
                 front.append(point)
         return [(float(cost), float(disruption)) for cost, disruption in reversed(front)]

@@ -10,10 +10,8 @@ from pymoo.core.problem import Problem
 from core.arrays import Floats, Ints
 from core.errors import InputError, RushfrontWarning, check_choice
 from core.instance import Instance
-from core.lattice import Lattice
+from core.measures import MEASURES
 from core.runtime.control import Control
-from core.schedule import MEASURES
-from exact.lattice_solver import solve_lattice
 from heuristics.encoding import Encoding, Genes, make_rising, score_all
 from validation.audits.findings import Audit
 from validation.audits.judging import best_reference
@@ -54,11 +52,7 @@ class ReschedulingProblem(Problem):
         out["F"] = score_all(self._encoding.machine, self._encoding.space.osf, self._genes(x))
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats:
-        instance = self._encoding.instance
-        if self._encoding.space.osf:
-            result = solve_lattice(Lattice(instance, self._measure), Control())
-        else:
-            result = best_reference(instance, self._measure, Control())
-        if result.status != "exact" or not (result.scope == "all" or self._encoding.space.osf):
+        result = best_reference(self._encoding.instance, self._measure, self._encoding.space.osf, Control())
+        if result.status != "exact":
             warnings.warn(" ".join(Audit(result, []).notes), RushfrontWarning, stacklevel=2)
         return result.front.points.copy()

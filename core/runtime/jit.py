@@ -1,56 +1,88 @@
-"""The one way that kernels are compiled. Importing this module imports numba."""
+"""The one way that kernels are compiled. numba is only imported when one is first called."""
 
+import hashlib
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import cached_property, partial, update_wrapper
+from types import FunctionType
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.core import event
-from numba.core.caching import FunctionCache
 
 from core.runtime.control import COMPILING, Control
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_LOCK = threading.RLock()
 
 
-class _ForgivingCache(FunctionCache):
-    """A cache is only a saving, so one that is damaged or cannot be written must not stop the work."""
+class Kernel:
+    """A function that runs as machine code, without the GIL, and can also run as the Python that it is."""
 
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # Unpickling a damaged file can raise nearly anything.
-            with suppress(OSError):
-                self.flush()
-            return None
+    def __init__(self, function: Callable[..., Any], inner: bool, allocates: bool) -> None:
+        update_wrapper(self, function)
+        self._function, self._inner, self._allocates = cast(FunctionType, function), inner, allocates
+        self._compiled: Any = None
 
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
+    def __call__(self, *arguments: Any) -> Any:
+        return (self.interpreted if self._inner else self.compiled)(*arguments)
+
+    @cached_property
+    def interpreted(self) -> FunctionType:
+        """The same arithmetic with no compiler, for work that ends before numba could be imported."""
+        return self._linked(lambda callee: callee.interpreted)
+
+    @property
+    def compiled(self) -> Any:
+        if self._compiled is None:
+            from core.runtime.compiler import compile_lazily
+
+            with _LOCK:
+                function = self._linked(lambda callee: callee.compiled)
+                self._compiled = self._compiled or compile_lazily(function, self._inner, self._allocates, self._stamp)
+        return self._compiled
+
+    @cached_property
+    def _callees(self) -> dict[str, "Kernel"]:
+        known = self._function.__globals__
+        return {name: known[name] for name in self._function.__code__.co_names if isinstance(known.get(name), Kernel)}
+
+    @cached_property
+    def _stamp(self) -> str:
+        """Changes with this kernel, its constants and all that it calls. numba itself only looks at one file."""
+        code, known = self._function.__code__, self._function.__globals__
+        constants = [known[name] for name in code.co_names if isinstance(known.get(name), int | float)]
+        parts = code.co_code, code.co_consts, code.co_names, constants, [one._stamp for one in self._callees.values()]
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    def _linked(self, form: Callable[["Kernel"], Any]) -> FunctionType:
+        """Return a copy of the function that calls other kernels in the given form."""
+        function = self._function
+        known = function.__globals__ | {name: form(callee) for name, callee in self._callees.items()}
+        return FunctionType(function.__code__, known, function.__name__, function.__defaults__)
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile on first call, release the GIL, and cache on disk where that is possible."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    if compiled is not function:
-        with suppress(RuntimeError, OSError):  # No cache folder is writable.
-            compiled._cache = _ForgivingCache(function)
-    return cast(_Function, compiled)
+    """Compile on first call, and cache on disk where that is possible."""
+    return cast(_Function, Kernel(function, inner=False, allocates=True))
 
 
-class _Announcer(event.Listener):
-    def __init__(self, control: Control) -> None:
-        self._control = control
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that neither makes nor returns an array. It counts no references, so it compiles and runs faster."""
+    return cast(_Function, Kernel(function, inner=False, allocates=False))
 
-    def on_start(self, event: Any) -> None:
-        self._control.report(COMPILING)
 
-    def on_end(self, event: Any) -> None:
-        pass
+def helper(function: _Function) -> _Function:
+    """A lean kernel that only other kernels call as machine code. Python calls it as Python."""
+    return cast(_Function, Kernel(function, inner=True, allocates=False))
+
+
+def interpreted(function: _Function) -> _Function:
+    return cast(_Function, cast(Kernel, function).interpreted)
 
 
 @contextmanager
 def announcing_compilation(control: Control) -> Iterator[None]:
     """Report any compilation inside the block as a stage of the work."""
-    with event.install_listener("numba:compile", _Announcer(control)):
+    from core.runtime.compiler import on_compilation
+
+    with on_compilation(partial(control.report, COMPILING)):
         yield

@@ -45,3 +45,13 @@ def markdown(rows: Sequence[Sequence[str]]) -> str:
     """Return rows, the first of them the header, as a Markdown table."""
     lines = ["| " + " | ".join(row) + " |" for row in rows]
     return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    """Join items with commas and "and", and cut a long list short.
+
+    >>> listed("abc"), listed("abcd", 2)
+    ('a, b and c', 'a, b and 2 more')
+    """
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from core.answer import Answer
-from core.schedule import Schedule, counts_places
+from core.arrays import round_up
+from core.measures import counts_places
+from core.schedule import Schedule
 from core.text.formatting import decimals_for, number, plural, printable, table, width
 
 CHOICES, COLUMNS, ORDER_LINES = 10, 80, 4
@@ -54,7 +56,7 @@ def describe_proof(result: Answer) -> str:
     if result.status == "exact":
         return f"Exact: the whole front ({points}) over {among}."
     if result.gap is not None:
-        gap = _round_up(100 * result.gap, decimals_for(100 * result.gap) - 2)
+        gap = round_up(100 * result.gap, decimals_for(100 * result.gap) - 2)
         return f"Approximate: {points}, proved within {gap:g}% of the front over {among}."
     method = "local search" if result.method in ("auto", "exact") else result.method
     return f"Heuristic ({method}): {points} found among {among}. Nothing is proved, and better ones may exist."
@@ -97,7 +99,7 @@ def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
             [
                 "chosen >" * (k == chosen),
                 # Rounded up, so that the figure works as a budget for its own row.
-                number(_round_up(schedule.disruption, disruption_digits), disruption_digits),
+                number(round_up(schedule.disruption, disruption_digits), disruption_digits),
                 number(schedule.cost, digits),
                 f"{number(saved, digits)} {f'({number(100 * saved / (base or 1), 1)}%)':>7}",
                 f"{schedule.broken_promises:,} of {len(front.instance.open_planned):,}",
@@ -105,10 +107,6 @@ def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
             ]
         )
     return ["", front.measure.replace("-", " "), "cost", "saved vs. append", "broken promises", "worst delay"], rows
-
-
-def _round_up(value: float, decimals: int) -> float:
-    return math.ceil(value * 10**decimals * (1 - 1e-14)) / 10**decimals if decimals < 300 else value
 
 
 def _wrap(text: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Close the gap where the hull is too weak a bound. Importing this module imports numba.
+"""Close the gap where the hull is too weak a bound.
 
 That happens when one new job passes a long block of an unsorted plan, and the true front bulges
 above the hull. A sharper bound comes first, because the schedules are often good enough already.

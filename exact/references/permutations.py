@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import permutations
+from itertools import chain, combinations, permutations
 
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.errors import LimitError, check_choice
+from core.errors import InputError, LimitError, check_choice
 from core.front import Front, nondominated, pareto_front
 from core.instance import Instance
-from core.schedule import MEASURES, counts_places, takes_largest, with_frozen
+from core.measures import MEASURES, counts_places, passed_after, takes_largest
+from core.schedule import evaluate
 
 MAX_JOBS = 11
 _TABLE_JOBS = 8
@@ -19,15 +20,36 @@ _TABLE_JOBS = 8
 def permutation_front(instance: Instance, disruption: str = "total-delay") -> Front:
     """Return the front over all orders of up to 11 movable jobs, by timing each order."""
     check_choice("disruption", disruption, MEASURES)
-    durations, promises = instance.durations[instance.frozen :], instance.promises[instance.frozen :]
-    orders, points = [], []
-    for batch in every_order(len(durations)):
-        finish = finish_table(batch, durations, instance.a, np.full(len(durations), instance.b), instance.free_at)
-        found = np.column_stack([finish.sum(axis=1), disruption_table(batch, finish, promises, disruption)])
-        kept = nondominated(found)
-        orders += [with_frozen(instance, order) for order in batch[kept]]
-        points.append(found[kept])
+    frozen, jobs = instance.frozen, np.arange(instance.frozen, len(instance.names))
+    optional = jobs[np.isfinite(instance.decline_costs[jobs])].tolist()
+    orders, points = [], [np.empty((0, 2))]
+    for declined in chain.from_iterable(combinations(optional, count) for count in range(len(optional) + 1)):
+        running = np.setdiff1d(jobs, declined)
+        for batch in every_order(len(running)):
+            found, feasible = _score(instance, disruption, running[batch])
+            found[:, 0] += instance.decline_costs[list(declined)].sum()
+            kept = feasible[nondominated(found[feasible])]
+            orders += [np.append(np.arange(frozen), order) for order in running[batch[kept]]]
+            points.append(found[kept])
+    if not orders or evaluate(instance, orders[0]).missed_deadlines:
+        raise InputError("no schedule meets the deadlines")
     return pareto_front(instance, disruption, np.concatenate(points), orders.__getitem__)
+
+
+def _score(instance: Instance, measure: str, orders: Ints) -> tuple[Floats, Ints]:
+    """Return each order's cost and disruption, and which orders meet the deadlines."""
+    rates, promises = np.full(len(instance.names), instance.b), instance.all_promises
+    finish = finish_table(orders, instance.durations, instance.a, rates, instance.free_at, instance.releases)
+    late = finish > passed_after(instance, promises)[orders]
+    if counts_places(measure):
+        shifts = np.abs(instance.frozen + np.arange(orders.shape[1]) - orders)
+        parts = np.where(orders < len(instance.planned), shifts, 0.0)
+    else:
+        parts = np.where(late, 1.0 if measure == "broken-promises" else finish - promises[orders], 0)
+        parts *= instance.weights[orders] if measure == "total-delay" else 1
+    disruption = parts.max(axis=1, initial=0) if takes_largest(measure) else parts.sum(axis=1)
+    in_time = (finish <= passed_after(instance, instance.deadlines)[orders]).all(axis=1)
+    return np.column_stack([(finish * instance.weights[orders]).sum(axis=1), disruption]), np.flatnonzero(in_time)
 
 
 def every_order(jobs: int) -> Iterator[Ints]:
@@ -40,23 +62,15 @@ def every_order(jobs: int) -> Iterator[Ints]:
         yield np.hstack([np.tile(np.array(head, np.int64), (len(table), 1)), rest[table]])
 
 
-def finish_table(orders: Ints, durations: Floats, a: float, rates: Floats, start: float) -> Floats:
+def finish_table(
+    orders: Ints, durations: Floats, a: float, rates: Floats, start: float, releases: Floats | None = None
+) -> Floats:
     """Return the finish time at each place of each order. Every job has a rate of its own."""
     finish, time = np.empty(orders.shape, order="F"), np.full(len(orders), start)
     for place, jobs in enumerate(orders.T):
+        time = time if releases is None else np.maximum(time, releases[jobs])
         finish[:, place] = time = time + durations[jobs] * (a + rates[jobs] * time)
     return finish
-
-
-def disruption_table(orders: Ints, finish: Floats, promises: Floats, measure: str) -> Floats:
-    """Return each order's disruption. The first `len(promises)` jobs are the planned ones."""
-    if counts_places(measure):
-        disruption = np.where(orders < len(promises), np.abs(np.arange(orders.shape[1]) - orders), 0.0)
-    else:
-        disruption = np.maximum(
-            finish - np.append(promises, np.full(orders.shape[1] - len(promises), np.inf))[orders], 0
-        )
-    return disruption.max(axis=1, initial=0) if takes_largest(measure) else disruption.sum(axis=1)
 
 
 @cache

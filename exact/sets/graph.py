@@ -1,60 +1,113 @@
-"""The graph of job sets."""
+"""The graph of job sets, built one layer at a time. Layer k holds the sets of k jobs."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.arrays import Floats, Ints
-from core.instance import Instance
-from core.schedule import counts_places, takes_largest
-from exact.limits import TooMuchWork
+from core.machine import DEADLINE, DECLINE, Machine, run_job
+from core.runtime.control import Control
+from core.runtime.jit import interpreted, lean_kernel
+from exact.limits import SetLimits, TooMuchWork
+from exact.sets.rules import Rules
 
-MAX_STATES = 1 << 18
-
-
-class Graph(NamedTuple):
-    """The sets, by size, and the arcs that add one job. State s has arcs `first[s]` to `first[s + 1]`."""
-
-    time: Floats
-    first: Ints
-    source: Ints
-    job: Ints
-    disruption: Floats
-    takes_largest: bool
+Indices = NDArray[np.int32]
+#: The rows of a layer's arcs.
+SOURCE, TARGET, JOB = range(3)
+MOST_LAYERS = 20_000
 
 
-def build_graph(instance: Instance, measure: str, needs: Ints) -> Graph:
-    """List the sets in which each job's `needs` are done, one size after another."""
-    durations, promises = instance.durations[instance.frozen :], instance.promises[instance.frozen :]
-    promises = np.append(promises, np.full(len(instance.new), np.inf))
-    bits = 1 << np.arange(len(durations))
-    sets, times, states = np.zeros(1, np.int64), [np.array([instance.free_at])], 1
-    none = np.empty(0, np.int64)
-    counts, sources, added, disruptions = [np.zeros(2, np.int64)], [none], [none], [np.empty(0)]
-    for place in range(len(durations)):
-        source, job = np.nonzero((sets[:, None] & (bits | needs)) == needs)
-        grown = sets[source] | bits[job]
-        rank = np.argsort(grown, kind="stable")
-        source, job = source[rank], job[rank]
-        sources.append(source + states - len(sets))
-        sets, first, count = np.unique(grown[rank], return_index=True, return_counts=True)
-        states += len(sets)
-        if states > MAX_STATES:
-            raise TooMuchWork(f"its jobs can be finished in more than {MAX_STATES:,} different sets")
-        before = times[-1][source[first]]
-        times.append(before + durations[job[first]] * (instance.a + instance.b * before))
-        if counts_places(measure):
-            disruptions.append(np.where(np.isfinite(promises[job]), np.abs(place - job), 0.0))
-        else:
-            disruptions.append(np.maximum(np.repeat(times[-1], count) - promises[job], 0))
-        counts.append(count)
-        added.append(job)
-    times[0] = np.zeros(1)
-    return Graph(
-        np.concatenate(times),
-        np.cumsum(np.concatenate(counts)),
-        np.concatenate(sources),
-        np.concatenate(added),
-        np.concatenate(disruptions),
-        takes_largest(measure),
-    )
+class Layer(NamedTuple):
+    keys: Ints
+    #: When each set can be done at the earliest.
+    times: Floats
+    #: What declining all other jobs costs; infinite if one of them must run.
+    endings: Floats
+    #: The arcs from the layer before, in the order of their sources.
+    arcs: Indices
+
+    def only(self, kept: np.ndarray) -> "Layer":
+        arcs = self.arcs[:, kept[self.arcs[TARGET]]]
+        arcs[TARGET] = (np.cumsum(kept) - 1)[arcs[TARGET]]
+        return Layer(self.keys[kept], self.times[kept], self.endings[kept], np.ascontiguousarray(arcs))
+
+
+#: Given the layer before, a new layer and its number, returns the new layer without its hopeless states.
+Pruner = Callable[[Layer, Layer, int], Layer]
+
+
+def build_graph(
+    machine: Machine, rules: Rules, limits: SetLimits, control: Control, prune: Pruner | None = None
+) -> list[Layer]:
+    """Return the layers, or raise `TooMuchWork` or `OutOfTime`."""
+    grow, size = _grow if limits.compiled else interpreted(_grow), len(machine.jobs)
+    if size > MOST_LAYERS:
+        raise TooMuchWork(f"it has {size:,} jobs that can move, and the limit is {MOST_LAYERS:,}")
+    ending = np.array([machine.jobs[:, DECLINE].sum()])
+    layers = [Layer(np.zeros(1, np.int64), np.array([machine.start]), ending, np.empty((3, 0), np.int32))]
+    states = 1
+    for place in range(size):
+        control.check()
+        before = layers[-1]
+        arcs = len(before.keys) * (len(rules.needs) + 1)
+        # A graph that is this wide, this far from its end, will not fit.
+        room = min(arcs, max(limits.states - states, 0) * 6 // max(size - place, 6) * (1 if prune is None else 4))
+        room = arcs if rules.most_states <= limits.states else room
+        grown = Layer(np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty((3, arcs), np.int32))
+        table = np.full(2 << min(room, 4 * len(before.keys) + 4096, rules.most_states).bit_length(), -1, np.int32)
+        while (counts := grow(machine, rules, before.keys, before.times, grown, table))[0] < 0:
+            if len(table) > 2 * room:
+                raise TooMuchWork(
+                    f"its jobs can be finished in too many different sets, by a limit of {limits.states:,}"
+                )
+            table = np.full(4 * len(table), -1, np.int32)
+        keys = grown.keys[: counts[0]].copy()
+        times, endings = grown.times[: counts[0]].copy(), grown.endings[: counts[0]].copy()
+        layer = Layer(keys, times, endings, grown.arcs[:, : counts[1]].copy())
+        layers.append(layer if prune is None else prune(before, layer, place))
+        states += len(layers[-1].keys)
+        control.report("Listing sets of jobs", place + 1, size)
+    return layers
+
+
+@lean_kernel
+def _grow(machine: Machine, rules: Rules, keys: Ints, times: Floats, grown: Layer, table: Indices) -> tuple[int, int]:
+    """Add one job to each set in every way. Return the states and arcs made, or -1 if they do not fit."""
+    jobs, free, states, arcs = machine.jobs, len(rules.needs), 0, 0
+    room = len(grown.keys) if len(grown.keys) < len(table) // 2 else len(table) // 2
+    for source in range(len(keys)):
+        key, first_arc = keys[source], arcs
+        for bit in range(free + 1):
+            job = rules.chained + bit if bit < free else key >> free
+            if (key >> bit & 1 or rules.needs[bit] & ~key) if bit < free else job == rules.chained:
+                continue
+            finish = run_job(machine, job, 0, times[source])[0]
+            if finish > jobs[job, DEADLINE]:
+                if jobs[job, DECLINE] < np.inf:
+                    continue
+                arcs = first_arc  # It can only get later, so this set is a dead end.
+                break
+            target = key + (1 << bit)
+            slot = (target % 2147483647 * 1103515245 >> 20) & (len(table) - 1)
+            while table[slot] >= 0 and grown.keys[table[slot]] != target:
+                slot = (slot + 1) & (len(table) - 1)
+            if table[slot] < 0:
+                if states >= room:
+                    return -1, 0
+                ending = 0.0 if target >> free == rules.chained else np.inf
+                for other in range(free if ending == 0 else 0):
+                    ending += 0.0 if target >> other & 1 else jobs[rules.chained + other, DECLINE]
+                table[slot], grown.keys[states], grown.times[states], grown.endings[states] = (
+                    states,
+                    target,
+                    finish,
+                    ending,
+                )
+                states += 1
+            if finish < grown.times[table[slot]]:
+                grown.times[table[slot]] = finish
+            grown.arcs[SOURCE, arcs], grown.arcs[TARGET, arcs], grown.arcs[JOB, arcs] = source, table[slot], job
+            arcs += 1
+    return states, arcs

@@ -15,10 +15,11 @@ from core.errors import InputError
 from core.front import check_index
 from core.instance import Instance
 from core.lattice import Lattice
+from core.measures import allowance
 from core.runtime.files import PathLike
-from core.schedule import Schedule, allowance, evaluate
+from core.schedule import Schedule, evaluate
 from exact.hull import Hull
-from exact.lattice_solver import short_front
+from exact.short_fronts import short_front
 
 MAGIC = b"rushfront front\n"
 FORMAT = 1

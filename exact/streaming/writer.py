@@ -14,8 +14,8 @@ from core.runtime.control import Control, Executor, Progress
 from core.runtime.executor import open_executor
 from core.runtime.files import PathLike, check_writable, create_like, put_in_place, replacing
 from exact.hull import Hull, way_out
-from exact.lattice_solver import short_front
 from exact.limits import STREAM, TooMuchWork, check_size
+from exact.short_fronts import short_front
 from exact.streaming.file_format import MAGIC, StoredFront, block_bytes, header_bytes, list_blocks, read_block
 
 

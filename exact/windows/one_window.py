@@ -1,4 +1,4 @@
-"""Solve one window of the front at a time. Importing this module imports numba."""
+"""Solve one window of the front at a time."""
 
 import math
 import threading

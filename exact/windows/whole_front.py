@@ -1,4 +1,4 @@
-"""The whole front, from its windows. Importing this module imports numba."""
+"""The whole front, from its windows."""
 
 import math
 from collections.abc import Iterable, Iterator

@@ -11,8 +11,8 @@ import typer
 
 from core.errors import InputError
 from core.instance import Instance
+from core.measures import MEASURES
 from core.runtime.files import check_writable
-from core.schedule import MEASURES
 from heuristics.parameters import Parameters
 from rushfront.clock import Clock, parse_moment
 from rushfront.reading.instances import JobFiles, Layout

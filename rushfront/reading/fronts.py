@@ -106,7 +106,8 @@ def _submission(table: Table, rows: list[Row], columns: dict[str, int], instance
             checked.append(reevaluate(instance, measure, [order], points[k : k + 1], slack[k]))
         except InputError as error:
             raise table.error(row, f"in the sequence, {error}") from None
-    return Submission(np.concatenate([one.points for one in checked]), 0.0, sum(one.misreported for one in checked))
+    faults = (sum(one.misreported for one in checked), sum(one.infeasible for one in checked))
+    return Submission(np.concatenate([one.points for one in checked]), 0.0, *faults)
 
 
 def _numbers(table: Table, rows: list[Row], cells: list[Any], name: str) -> Any:

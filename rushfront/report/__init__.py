@@ -11,9 +11,10 @@ import numpy as np
 
 from core.errors import LimitError
 from core.instance import Instance
+from core.measures import BUDGET_SLACK, counts_places, tolerances
 from core.result import Result
 from core.runtime.files import PathLike, write_text
-from core.schedule import BUDGET_SLACK, Schedule, append_new, counts_places, sort_all, tolerances
+from core.schedule import Schedule, append_new, sort_all
 from core.text.summary import describe_instance, describe_proof
 from rushfront.clock import SECONDS, Clock
 

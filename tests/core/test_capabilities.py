@@ -1,7 +1,7 @@
 import pytest
 
 from core.capabilities import OPTIONS, SERVES, capability_table
-from core.schedule import MEASURES
+from core.measures import MEASURES
 from core.text.formatting import markdown
 from rushfront import InputError, Parameters, solve
 from tests.helpers import ROOT, assert_same_points, assert_schedules_reach_points, build

@@ -12,8 +12,8 @@ import rushfront
 from core.lattice import Lattice
 from core.runtime.control import Control
 from exact.hull import Hull
-from exact.lattice_solver import short_front
 from exact.limits import EXACT
+from exact.short_fronts import short_front
 from exact.sweep.plain import plain_front, plain_points
 from exact.windows.whole_front import whole_front
 from rushfront import Instance, LimitError, generate, solve
@@ -43,7 +43,8 @@ def by_method(method, **options):
     def front(instance, measure):
         result = solve(instance, method, disruption=measure, **options)
         assert (result.status, result.gap) == ("exact", 0.0)
-        assert result.scope == ("all" if options or instance.plan_is_spt else "keep-order")
+        sorted_is_enough = instance.plan_is_spt and (measure != "broken-promises" or len(instance.open_planned) < 2)
+        assert result.scope == ("all" if options or sorted_is_enough else "keep-order")
         return result.front
 
     return front
@@ -65,8 +66,9 @@ ALL_ORDERS = {
 @given(problems(), measures)
 def test_every_exact_method_equals_brute_force(solver, problem, measure):
     instance, twin = build(problem)
+    keep_order = solver in KEEP_ORDER and (measure == "broken-promises" or not instance.plan_is_spt)
     front = (KEEP_ORDER | ALL_ORDERS)[solver](instance, measure)
-    assert_same_points(front.points, twin.front(measure, keep_order=solver in KEEP_ORDER and not instance.plan_is_spt))
+    assert_same_points(front.points, twin.front(measure, keep_order=keep_order))
     assert_schedules_reach_points(front, twin)
 
 
@@ -205,7 +207,7 @@ def test_bad_options_are_refused_by_name(options):
 
 
 def test_the_kernels_also_run_uncompiled():
-    tests = "brute_force and (windows or subsets) or operators or naive or local_search_prices"
+    tests = "brute_force and (windows or subsets) or operators or naive or priced_as"
     environment = {**os.environ, "NUMBA_DISABLE_JIT": "1", "RUSHFRONT_EXAMPLES": "20"}
     arguments = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests", "-k", tests]
     done = subprocess.run(arguments, cwd=ROOT, env=environment, capture_output=True, text=True)

@@ -140,7 +140,7 @@ def test_kernels_run_where_no_cache_is_writable():
 from numba.core import caching
 caching.CacheImpl._locator_classes = []
 from heuristics.variation import dominates
-print(dominates(1.0, 1.0, 2.0, 2.0), dominates.stats.cache_path)"""
+print(dominates(1.0, 1.0, 2.0, 2.0), dominates.compiled.stats.cache_path)"""
     assert python(code).stdout == "True None\n"
 
 

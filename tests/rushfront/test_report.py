@@ -31,7 +31,7 @@ def open_report(browser, tmp_path):
         write_report(result, path, **options)
         page = browser.new_page(offline=True, viewport={"width": width, "height": 900}, timezone_id=zone)
         page.on("request", lambda request: request.url.startswith(("file:", "blob:")) or faults.append(request.url))
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.goto(path.as_uri())
         return page

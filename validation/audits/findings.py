@@ -41,20 +41,25 @@ class Audit:
     def notes(self) -> list[str]:
         """What limits the reference, and which candidates failed."""
         notes = []
-        if self.reference.status != "exact":
+        if self.reference.gap is None:
+            notes.append(
+                "The reference is the best front that a local search found, and no gap is proved. Ratios may pass 1, "
+                "few points can be shown to be impossible, and the optimal share is unknown."
+            )
+        elif self.reference.status != "exact":
             notes.append(
                 f"The reference is approximate, with a proved gap of {self.reference.gap:.2g}. Ratios may pass 1, "
-                "only points beyond the gap count as impossible, and the optimal share is unknown."
+                "only points below the proved bound count as impossible, and the optimal share is unknown."
             )
         if self.reference.scope != "all":
             notes.append(
                 "The reference only keeps the plan's order. Methods that reorder the plan may beat it, so ratios may "
-                "pass 1, and only a cost below that of sorting all jobs counts as impossible."
+                "pass 1, and only points that no order can reach for simple reasons count as impossible."
             )
         for entry in self.results:
             if entry.impossible:
                 notes.append(
-                    f"{entry.name}: {plural(entry.impossible, 'impossible point')}, better than the true front."
+                    f"{entry.name}: {plural(entry.impossible, 'impossible point')}, which no valid schedule reaches."
                 )
             if entry.misreported:
                 notes.append(f"{entry.name}: {plural(entry.misreported, 'point')} not what the schedule gives.")

@@ -1,22 +1,23 @@
 """Measure heuristics, and other tools' fronts, against the true front."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from core.arrays import Floats
 from core.errors import InputError
 from core.instance import Instance
-from core.lattice import Lattice
+from core.measures import is_whole
 from core.result import Result
 from core.runtime.control import Control, Executor
 from core.runtime.executor import open_executor
 from core.schedule import sort_all
-from exact.lattice_solver import solve_lattice
-from exact.limits import TooMuchWork
-from exact.sets.all_orders import solve_all_orders
+from exact.order_solver import Request
+from exact.prices.gaps import table_of
+from exact.solver import best_front
+from heuristics.local_search.rounds import LocalSearch
 from heuristics.parameters import Parameters
 from validation.audits.findings import Audit, AuditEntry
 from validation.audits.submissions import Submission, rounding, submission
@@ -26,13 +27,9 @@ from validation.metrics import Reference, is_covered
 Solver = Callable[[Instance, int], Any]
 
 
-def best_reference(instance: Instance, measure: str, control: Control) -> Result:
-    """Return the front over all orders where that can be solved, and else the keep-order front."""
-    result = solve_lattice(Lattice(instance, measure), control)
-    if result.scope != "all":
-        with suppress(TooMuchWork):
-            return solve_all_orders(result, control)
-    return result
+def best_reference(instance: Instance, measure: str, keep_order: bool, control: Control) -> Result:
+    """Return the best front that can be found, with what is proved about it."""
+    return best_front(Request(instance, measure, keep_order, LocalSearch), control)
 
 
 def builtin(method: str, parameters: Parameters | None, measure: str) -> Solver:
@@ -46,11 +43,12 @@ def run_audit(
     fronts: Mapping[str, Sequence[Submission]],
     seeds: range,
     measure: str,
+    keep_order: bool,
     executor: Executor | str | None,
     control: Control,
 ) -> Audit:
     with open_executor(executor, control) as (pool, ahead):
-        truth = best_reference(instance, measure, control)
+        truth = best_reference(instance, measure, keep_order, control)
         judge, entries = partial(_judge, truth, Reference(truth.front.points)), []
         for name, solver in solvers.items():
             task = partial(_submit, name, solver, instance, measure)
@@ -77,17 +75,36 @@ def _submit(name: str, solver: Solver, instance: Instance, measure: str, seed: i
 def _judge(
     truth: Result, reference: Reference, name: str, runs: Iterable[Submission], report: Callable[[int], None]
 ) -> AuditEntry:
-    front, scores, impossible, misreported = truth.front, [], 0, 0
-    possible = front.points - (truth.gap or 0.0) * np.ptp(front.points, axis=0)
-    if truth.scope != "all":
-        possible = np.array([[sort_all(front.instance).cost, 0.0]])
-    for points, slack, wrong in runs:
+    scores, impossible, misreported = [], 0, 0
+    for points, slack, wrong, infeasible in runs:
         score = reference.score(points) | {"optimal_share": reference.optimal_share(points, slack)}
         if truth.status != "exact":
             del score["optimal_share"]
         scores.append(score)
-        impossible += int((~is_covered(possible, points, slack + rounding(front.instance, front.measure))).sum())
+        eased = points + slack + rounding(truth.front.instance, truth.front.measure)
+        impossible += max(int(_below_what_is_proved(truth, eased).sum()), infeasible)
         misreported += wrong
         report(len(scores))
     means = {key: float(np.mean([score[key] for score in scores])) for key in scores[0]}
     return AuditEntry(name, means, scores, impossible, misreported)
+
+
+def _below_what_is_proved(truth: Result, points: Floats) -> np.ndarray:
+    """Mark the points that no schedule, in any order, can reach."""
+    front, instance = truth.front, truth.front.instance
+    cost, disruption = points.T
+    below = disruption < 0
+    if not {"release", "decline_cost"} & set(instance.fields):
+        below |= cost < sort_all(instance).cost
+    if not instance.fields:  # Any change to the plan disrupts it by at least this much.
+        mildest = (
+            1 if is_whole(front.measure) else instance.a * instance.durations[instance.frozen :].min(initial=np.inf)
+        )
+        below |= (disruption < mildest * (1 - 1e-9)) & (cost < instance.append_cost)
+    if truth.scope != "all":
+        return below
+    if truth.gap is not None:
+        below |= ~is_covered(front.points - truth.gap * np.ptp(front.points, axis=0), points, 0.0)
+    for on_cost, on_disruption, cap, bound in table_of(truth.certificate.lines).T if truth.certificate else ():
+        below |= (disruption <= cap) & (on_cost * cost + on_disruption * disruption < bound)
+    return below

@@ -9,8 +9,9 @@ from core.arrays import Floats
 from core.errors import InputError, check_count
 from core.front import Front
 from core.instance import Instance
+from core.measures import disruption_scale
 from core.result import Result
-from core.schedule import Schedule, disruption_scale, evaluate
+from core.schedule import Schedule, evaluate
 from exact.streaming.file_format import StoredFront
 from validation.metrics import SAME_POINT, as_points
 
@@ -27,6 +28,8 @@ class Submission(NamedTuple):
     slack: Floats | float = 0.0
     #: Points whose stated objectives differ from their schedule's.
     misreported: int = 0
+    #: Schedules that miss a deadline.
+    infeasible: int = 0
 
 
 def submission(instance: Instance, measure: str, output: Any) -> Submission:
@@ -44,7 +47,8 @@ def submission(instance: Instance, measure: str, output: Any) -> Submission:
         return checked._replace(misreported=sum(claim.misreported for claim in claims))
     pairs = all(np.size(row) == 2 for row in rows)
     kinds = {np.asarray(row).dtype.kind for row in rows}
-    if pairs and not (kinds == {"U"} or (len(instance.names) == 2 and kinds <= set("iu"))):
+    could_be_orders = np.isinf(instance.decline_costs).sum() <= 2 <= len(instance.names)
+    if pairs and not (kinds == {"U"} or (could_be_orders and kinds <= set("iu"))):
         points = as_points(rows)
         return Submission(points, single_precision_slack(points))
     return reevaluate(instance, measure, rows)
@@ -86,8 +90,9 @@ def reevaluate(
 ) -> Submission:
     """Evaluate orders of job indices or job names, and count the claimed points that they miss."""
     schedules = (evaluate(instance, order, measure) for order in orders)
-    points = np.array([(schedule.cost, schedule.disruption) for schedule in schedules])
+    found = np.array([(one.cost, one.disruption, bool(one.missed_deadlines)) for one in schedules])
+    points, infeasible = found[:, :2], int(found[:, 2].sum())
     if claimed is None:
-        return Submission(points)
+        return Submission(points, infeasible=infeasible)
     wrong = np.abs(points - claimed) > slack + 1e-9 * points + rounding(instance, measure)
-    return Submission(points, 0.0, int(wrong.any(axis=1).sum()))
+    return Submission(points, 0.0, int(wrong.any(axis=1).sum()), infeasible)

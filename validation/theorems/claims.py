@@ -19,8 +19,9 @@ from core.instance import Instance
 from core.lattice import Lattice
 from core.runtime.control import Control
 from exact.hull import Hull
-from exact.lattice_solver import short_front, solve_lattice
+from exact.lattice_solver import solve_lattice
 from exact.limits import EXACT
+from exact.short_fronts import short_front
 from validation.metrics import SAME_POINT, is_covered
 from validation.theorems.small_cases import Case, Order
 

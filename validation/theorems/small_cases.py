@@ -12,7 +12,7 @@ from numpy.random import Generator
 from core.arrays import Floats, Ints
 from core.front import nondominated
 from core.instance import Instance
-from exact.references.permutations import disruption_table, every_order, finish_table
+from exact.references.permutations import every_order, finish_table
 from validation.metrics import is_covered
 
 Order = tuple[int, ...]
@@ -76,7 +76,8 @@ class Case:
     def optimal(self) -> dict[Order, Point]:
         """Every Pareto-optimal order, and not only one for each point."""
         orders, finish = self.timed_orders
-        disruption = disruption_table(orders, finish, np.array(self.promises, float), "total-delay")
+        promises = np.array([*self.promises, *[np.inf] * len(self.new)], float)
+        disruption = np.maximum(finish - promises[orders], 0).sum(axis=1)
         points = np.column_stack([finish.sum(axis=1), disruption])
         beaten = is_covered(points[nondominated(points)], points, -NEAR_TIE * points[:, :1])
         exact = {order: self.point(order) for order in map(tuple, orders[~beaten].tolist())}

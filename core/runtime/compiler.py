@@ -1,0 +1,75 @@
+"""numba's settings, and a cache that cannot stop the work. Importing this module imports numba."""
+
+import gc
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from typing import Any
+
+import numba
+from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.types.misc import unliteral
+
+INLINE_BYTES = 600
+
+
+class _ForgivingCache(FunctionCache):
+    """A cache is only a saving, so one that is damaged or cannot be written is done without."""
+
+    def __init__(self, function: Callable[..., Any], stamp: str) -> None:
+        super().__init__(function)
+        self._stamp = stamp
+
+    def _index_key(self, *arguments: Any) -> tuple[Any, ...]:
+        return (*super()._index_key(*arguments), self._stamp)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # Unpickling a damaged file can raise nearly anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
+def compile_lazily(function: Callable[..., Any], inner: bool, allocates: bool, stamp: str) -> Any:
+    """Return a function that compiles on its first call. An inner one is cached as part of its callers."""
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
+    # A call passes every field of every array, which costs more than a short function's own work.
+    short = inner and len(function.__code__.co_code) < INLINE_BYTES
+    compiled = numba.njit(**options, no_cpython_wrapper=inner, forceinline=short)(function)
+    if compiled is function:  # NUMBA_DISABLE_JIT is set.
+        return function
+    # Left alone, numba compiles a function once more for each constant that it is called with.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda arguments, keywords: template(tuple(map(unliteral, arguments)), keywords)
+    if not inner:
+        with suppress(RuntimeError, OSError):  # No cache folder is writable.
+            compiled._cache = _ForgivingCache(function, stamp)
+    return compiled
+
+
+class _Listener(event.Listener):
+    def __init__(self, callback: Callable[[], None]) -> None:
+        self._callback = callback
+        self._depth, self._collecting = 0, False
+
+    def on_start(self, event: Any) -> None:
+        self._callback()
+        if not self._depth:  # The compiler makes millions of objects, and the collector would keep walking them.
+            self._collecting = gc.isenabled()
+            gc.disable()
+        self._depth += 1
+
+    def on_end(self, event: Any) -> None:
+        self._depth -= 1
+        if not self._depth and self._collecting:
+            gc.enable()
+
+
+def on_compilation(callback: Callable[[], None]) -> AbstractContextManager[None]:
+    return event.install_listener("numba:compile", _Listener(callback))

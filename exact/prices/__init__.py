@@ -1,0 +1,1 @@
+"""Lower bounds over all orders, from a price on machine time."""

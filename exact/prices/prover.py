@@ -1,0 +1,132 @@
+"""Choose the lines that bound a front best, and price them on all cores."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from core.arrays import Floats
+from core.certificate import Line
+from core.front import lower_hull, walked
+from core.instance import Instance
+from core.machine import Machine
+from core.measures import is_whole, tolerances
+from core.pool import Orders
+from core.runtime.control import Control, OutOfTime
+from exact.prices.gaps import corner_gaps, proved_ranges
+from exact.prices.programme import best_prices
+from exact.sets.zones import FAR, slope_between
+
+#: Knots for each job, within a least and a most number, and the most columns in a programme.
+KNOTS_PER_JOB, LEAST_KNOTS, MOST_KNOTS, MOST_COLUMNS = 1.0, 60, 400, 500_000
+#: With more jobs, the columns allow too few knots to prove anything.
+MAX_JOBS = 10_000
+
+
+class Prover:
+    """Collects lines. `orders` gains a schedule from each programme, which is a good start for a search."""
+
+    def __init__(self, instance: Instance, measure: str, keep_order: bool, control: Control) -> None:
+        self._instance, self._machine, self._control = instance, Machine.of(instance, measure), control
+        self._whole, self._tolerances = is_whole(measure), tolerances(instance, measure)
+        self._chained = self._machine.planned * keep_order
+        #: For the paper's jobs, appending and sorting are the two ends, so their ranges need no line.
+        self._ends_known = not (instance.fields or self._whole)
+        self.lines: list[Line] = []
+        self._tried: list[tuple[float, float]] = []
+
+    def ranges(self, points: Floats) -> Floats:
+        return np.ptp(points, axis=0) if self._ends_known else proved_ranges(points, self.lines)
+
+    def gap(self, points: Floats) -> float | None:
+        """Return the proved gap, or None if nothing is proved."""
+        if not self.lines or (ranges := self.ranges(points)).min() <= 0:
+            return None
+        gap = float(self._gaps(points, ranges)[1].max()) + 1e-9
+        return gap if gap < 1 else None
+
+    def cover(self, points: Floats, count: int, fineness: float) -> Orders:
+        """Add lines for both ends, and for `count` stretches of the front."""
+        aims = [(1.0, 0.0, math.inf), (1.0, 0.0, points[0, 1])]
+        if len(points) > 1:
+            along = walked(points)
+            cuts = np.interp(np.linspace(0, along[-1], count + 1), along, points[:, 1])
+            aims += [self._aim(points, low, high) for low, high in pairwise(cuts)]
+        if points[0, 1] and not self._machine.takes_largest:
+            aims[1] = 1.0, 30 * aims[min(2, len(aims) - 1)][1], points[0, 1]
+            aims.append((0.0, 1.0, points[0, 1]))
+        return self._add(points, aims, fineness)
+
+    def refine(self, points: Floats, count: int, fineness: float) -> Orders:
+        """Add a line at each of the worst corners, but none twice."""
+        ranges, aims = np.ptp(points, axis=0), list[tuple[float, float, float]]()
+        if len(points) > 1:
+            corners, gaps = self._gaps(points, ranges)
+            along = np.append(walked(points), 2.0)
+            gaps[[0, -1]] = 0
+            while len(aims) < count and gaps.max() > 0:
+                for place, tried in self._tried:
+                    gaps[(np.abs(along - place) < 0.012) & (tried >= fineness)] = 0
+                if gaps[worst := int(gaps.argmax())] > 0:
+                    self._tried.append((along[worst], fineness))
+                    low, high = np.interp(along[worst] + np.array([-0.03, 0.02]), along[:-1], points[:, 1])
+                    aims.append(
+                        self._aim(points, min(low, points[worst - 1, 1]), corners[worst, 1] if self._whole else high)
+                    )
+                    gaps[np.abs(along - along[worst]) < 0.04] *= 0.5
+        return self._add(points, aims, fineness)
+
+    def _gaps(self, points: Floats, ranges: Floats) -> tuple[Floats, Floats]:
+        corners, gaps = corner_gaps(points, self.lines, ranges, self._whole)
+        least = gaps.min(axis=1)
+        least[-1] *= not self._ends_known
+        return corners, least
+
+    def _aim(self, points: Floats, low: float, high: float) -> tuple[float, float, float]:
+        """Return the weights and the cap of a line under the hull between two disruptions."""
+        return (
+            1.0,
+            0.0 if self._machine.takes_largest else slope_between(points[lower_hull(points)], low, high),
+            float(high),
+        )
+
+    def _add(self, points: Floats, aims: list[tuple[float, float, float]], fineness: float) -> Orders:
+        knots, ranges, orders = self._knots(fineness), np.ptp(points, axis=0), []
+        ranges = np.where(ranges > 0, ranges, 1e-3 * points[0])
+        empty = Line(0, 0, 0, 0, knots, 0 * knots, np.zeros(max(self._chained - 1, 0)))
+        todo = [
+            empty._replace(cost_weight=cost, disruption_weight=weight, cap=cap + 32 * self._tolerances[1])
+            for cost, weight, cap in dict.fromkeys(aims)
+        ]
+
+        def price(stop: np.ndarray, line: Line) -> tuple[Line, Floats]:
+            with np.errstate(all="ignore"):
+                return best_prices(self._machine, line, 1e-4 * (ranges @ line[:2]), stop)
+
+        # The products are small, and threads of their own would only get in each other's way.
+        with self._control.threads() as (threads, stop), threadpool_limits(1), suppress(OutOfTime):
+            for done, (line, middles) in enumerate(
+                self._control.map(threads, partial(price, stop), todo, len(todo)), 1
+            ):
+                self.lines += [line] * math.isfinite(line.bound)
+                middles[: self._chained] = np.maximum.accumulate(middles[: self._chained])
+                orders.append(np.argsort(np.append(np.nan_to_num(middles, posinf=np.inf), FAR), kind="stable"))
+                self._control.report("Proving a bound", done, len(todo))
+        return np.array(orders, np.int32).reshape(-1, len(self._machine.jobs) + 1)
+
+    def _knots(self, fineness: float) -> Floats:
+        """Space the knots evenly by work, up to the end of a schedule that seldom waits, and add the latest end."""
+        instance, size = self._instance, len(self._machine.jobs)
+        count = min(max(KNOTS_PER_JOB * size, LEAST_KNOTS), MOST_KNOTS, MOST_COLUMNS / 2 / size) * fineness
+        jobs = instance.frozen + np.argsort(instance.releases[instance.frozen :], kind="stable")
+        latest = instance.horizon * (1 + 1e-12)
+        first, last = instance.free_at, instance.time(jobs)[1][-1]
+        shares, growth = (
+            np.linspace(0, 1, math.ceil(count) + 1),
+            math.log1p(instance.b * (last - first) / (instance.a + instance.b * first)),
+        )
+        knots = first + (last - first) * (np.expm1(growth * shares) / math.expm1(growth) if growth else shares)
+        return np.unique(np.append(knots[: None if latest - last > 1e-6 * (last - first) else -1], latest))

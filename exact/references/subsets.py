@@ -1,0 +1,30 @@
+"""The search over sets with no exchange rule and no bound: a reference that rests on Lemma 1 alone."""
+
+from core.errors import InputError, LimitError, check_choice
+from core.front import Front
+from core.instance import Instance
+from core.machine import Machine
+from core.measures import MEASURES
+from core.runtime.control import Control
+from exact.limits import EXACT_SETS, TooMuchWork
+from exact.sets.graph import build_graph
+from exact.sets.labelling import label_graph
+from exact.sets.rules import no_rules
+from exact.sets.zones import EVERYWHERE
+
+MAX_JOBS = 18
+
+
+def subset_front(instance: Instance, disruption: str = "total-delay") -> Front:
+    """Return the front over all orders of up to 18 movable jobs, resting on Lemma 1 alone."""
+    machine, control = Machine.of(instance, check_choice("disruption", disruption, MEASURES)), Control()
+    if len(machine.jobs) > MAX_JOBS:
+        raise LimitError(f"the subset reference takes at most {MAX_JOBS} jobs, not {len(machine.jobs)}")
+    try:
+        layers = build_graph(machine, no_rules(machine, False), EXACT_SETS, control)
+        front = label_graph(instance, disruption, layers, EVERYWHERE, EXACT_SETS, control)
+    except TooMuchWork as reason:
+        raise LimitError(f"the subset reference cannot solve this instance: {reason}") from None
+    if front is None or front.schedule(0).missed_deadlines:
+        raise InputError("no schedule meets the deadlines")
+    return front

@@ -1,0 +1,1 @@
+"""A Pareto local search that serves every field, measure and scope."""
