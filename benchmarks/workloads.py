@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from exact.sets.all_orders import with_cheapest
 
 import rushfront
 from core.lattice import Lattice
 from core.runtime.control import Control
-from exact.sets.all_orders import with_cheapest
 from exact.sweep.plain import plain_points
 
 

@@ -24,6 +24,9 @@ class Line(NamedTuple):
 
 
 class Certificate(NamedTuple):
-    """The lines from which a result's gap follows. `validation.check_certificate` recomputes them."""
+    """The lines from which a gap follows. `validation.check_certificate` recomputes them."""
 
+    gap: float
     lines: tuple[Line, ...]
+    #: Whether the search over sets proved more. The result's own gap is then that smaller one.
+    improved_by_search: bool = False

@@ -62,7 +62,9 @@ def _with_fields(plain: Instance, fields: Sequence[str], rng: Generator) -> Inst
     decline_costs = np.where(is_new & (rng.random(size) < 0.5), worth, np.inf)
     rows = np.column_stack([weights, dues, deadlines, releases, decline_costs]).tolist()
     jobs = [
-        Job(name, duration, **{field: x for field, x in zip(FIELDS, row, strict=True) if field in fields and x < np.inf})
+        Job(
+            name, duration, **{field: x for field, x in zip(FIELDS, row, strict=True) if field in fields and x < np.inf}
+        )
         for name, duration, row in zip(plain.names, plain.durations.tolist(), rows, strict=True)
     ]
     with warnings.catch_warnings(action="ignore", category=RushfrontWarning):  # It was given above.

@@ -41,8 +41,11 @@ FIRST_EFFORT = 0.1
 #: A graph this small is searched without any bound.
 FEW_STATES = 2000
 #: Each stage of a proof: effort for the search, lines spread evenly, lines at the worst corners, and knots.
-#: Only a gap that the caller asked for buys the later ones.
-STAGES = ((0.6, 14, 12, 1.0), (2.0, 0, 24, 2.0), (3.0, 0, 24, 3.0))
+STAGES = ((0.6, 14, 12, 1.0), (3.0, 0, 8, 2.0), (3.0, 8, 24, 2.0), (3.0, 0, 24, 3.0))
+#: Unless a gap is asked for, only a small instance that misses this one gets the second stage.
+GOOD_GAP = 0.013
+#: Fields make every step dearer. So a large instance with fields, far beyond the exact search, starts with less.
+QUICK_STAGE, QUICK_JOBS, QUICK_FREE_JOBS = (0.15, 3, 0, 1.0), 120, 24
 
 
 class Searcher(Protocol):
@@ -120,7 +123,7 @@ class _Solver:
 
     def _small(self, rules: Rules) -> Front:
         """Solve a small graph with no local search, and if it is tiny with no compiler."""
-        if rules.most_states <= SMALL_SETS.states or len(rules.needs) <= 14:
+        if rules.most_states <= SMALL_SETS.states or len(rules.jobs) <= 30:
             with suppress(TooMuchWork), np.errstate(all="ignore"):
                 layers = build_graph(self.machine, rules, SMALL_SETS, self.control)
                 return self._whole(
@@ -155,26 +158,26 @@ class _Solver:
             if not len(self.search.pool.points):
                 return self._whole(self._label(self.layers, EVERYWHERE))
             return self._complete(corners_of(self.search.pool.points, is_whole(self.measure)))
-        self._price(*STAGES[0])
+        size = len(self.machine.jobs)
+        large = size > QUICK_JOBS and size - self.machine.planned * self.keep_order > QUICK_FREE_JOBS
+        first, *later = [QUICK_STAGE] * (large and bool(self.instance.fields)) + list(STAGES)
+        self._price(*first)
         try:
             return self._complete(corners_of(self._front().points, is_whole(self.measure)))
         except TooMuchWork as reason:
             self._refuse(reason)
-            for stage in STAGES[1:]:
-                if (
-                    self.request.gap
-                    and self.prover
-                    and (self.prover.gap(self.search.pool.points) or 1) > self.request.gap
-                ):
+            for stage in later[: None if self.request.gap else int(size <= QUICK_JOBS)]:
+                if self.prover and self._short_of_the_gap(self.request.gap or GOOD_GAP):
                     self._price(*stage)
             raise
 
     def _price(self, effort: float, even: int, worst: int, fineness: float) -> None:
         """Search on, and bound the front with lines. Their programmes also suggest schedules."""
-        from exact.prices.prover import MAX_JOBS, Prover
+        from exact.prices.prover import MAX_CHAINED, MAX_JOBS, Prover
 
-        search, size = self.search, len(self.machine.jobs)
-        if counts_places(self.measure) or size > MAX_JOBS or not len(search.pool.points):
+        search = self.search
+        too_large = len(self.machine.jobs) > MAX_JOBS or self.machine.planned * self.keep_order > MAX_CHAINED
+        if counts_places(self.measure) or too_large or not len(search.pool.points):
             search.improve(effort + 0.3)
             self.control.check()
             return
@@ -184,11 +187,15 @@ class _Solver:
                 self.prover.cover(search.pool.points, even * (2 if takes_largest(self.measure) else 1), fineness)
             )
         search.improve(effort)
-        for _ in range(2):
+        for _ in range(2 if worst else 0):
             self.control.check()
-            if (self.prover.gap(search.pool.points) or 1) > (self.request.gap or DEFAULT_GAP):
+            if self._short_of_the_gap(self.request.gap or DEFAULT_GAP):
                 search.add(self.prover.refine(search.pool.points, worst // 2, fineness))
         self.control.check()
+
+    def _short_of_the_gap(self, gap: float) -> bool:
+        proved = self.prover.gap(self.search.pool.points) if self.prover else None
+        return (proved or 1) > gap
 
     def _complete(self, corners: Floats) -> Front:
         """Return the known front with every Pareto point under these corners added, or raise `TooMuchWork`."""
@@ -201,7 +208,7 @@ class _Solver:
             from exact.prices.pruning import PricePruner
 
             ranges = np.maximum(np.ptp(self.search.pool.points, axis=0), self.tolerances)
-            pruner = PricePruner(self.machine, self.rules, self.prover.lines, corners, ranges, self.tolerances)
+            pruner = PricePruner(self.prover.machine, self.rules, self.prover.lines, corners, ranges, self.tolerances)
             layers, zones = build_graph(self.machine, self.rules, self.limits, self.control, pruner), pruner.zones
         else:
             raise TooMuchWork(
@@ -225,16 +232,23 @@ class _Solver:
             # Both ends were searched in full, so the ranges are now the true ones. If they shrank, search again.
             ranges = np.ptp(front.points, axis=0)
             if (give <= gap * ranges).all():
-                return self._result(front, float(np.divide(give, ranges, out=0 * give, where=ranges > 0).max()))
+                proved = float(np.divide(give, ranges, out=0 * give, where=ranges > 0).max())
+                if proved and not self.keep_order:  # Prices prove less here, but that proof can be checked.
+                    with suppress(OutOfTime):
+                        self._price(FIRST_EFFORT, *STAGES[0][1:])
+                return replace(self._result(front, proved), certificate=self._certificate(front))
         self.layers = None
         self._price(*STAGES[0])
         return self._as_proved()
 
     def _as_proved(self) -> Result:
         front = self._front()
-        gap = self.prover.gap(self.search.pool.points) if self.prover else None
-        certificate = Certificate(tuple(self.prover.lines)) if self.prover and self.prover.lines else None
-        return replace(self._result(front, gap), certificate=certificate)
+        certificate = self._certificate(front)
+        return replace(self._result(front, certificate.gap if certificate else None), certificate=certificate)
+
+    def _certificate(self, front: Front) -> Certificate | None:
+        gap = self.prover.gap(front.points) if self.prover else None
+        return Certificate(gap, tuple(self.prover.lines), self.layers is not None) if self.prover and gap else None
 
     def settle_budget(self, result: Result, budget: float) -> Result:
         """Prove the cheapest schedule within the budget if a search under one corner can, and else bound its cost."""

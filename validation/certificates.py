@@ -10,7 +10,7 @@ from core.result import Result
 
 
 def check_certificate(result: Result, certificate: Certificate | None = None) -> float:
-    """Return the gap that a result's certificate proves, which is at most `result.gap`.
+    """Return the gap that a result's certificate proves, which is at most `certificate.gap`.
 
     Raises `InputError` if a line claims more than its prices show, or the result more than the lines.
     """
@@ -21,9 +21,11 @@ def check_certificate(result: Result, certificate: Certificate | None = None) ->
         if not line.bound <= _bound(instance, measure, line, result.scope == "keep-order"):
             raise InputError(f"line {number} of the certificate claims more than its prices prove")
     gap = _gap(instance, measure, points, [*(line[:4] for line in certificate.lines), (0, 1, np.inf, 0)])
-    if result.gap is not None and not gap <= result.gap:
-        raise InputError(f"the certificate proves a gap of {gap:.4g}, and not {result.gap:.4g}")
-    if result.cost_bound is not None and result.budget is not None and not result.chosen_is_optimal:
+    claimed = certificate.gap if certificate.improved_by_search else min(certificate.gap, result.gap or 0)
+    if not gap <= claimed:
+        raise InputError(f"the certificate proves a gap of {gap:.4g}, and not {claimed:.4g}")
+    searched = certificate.improved_by_search or result.chosen_is_optimal
+    if result.cost_bound is not None and result.budget is not None and not searched:
         least = [(z - d * result.budget) / c for c, d, cap, z, *_ in certificate.lines if c and result.budget <= cap]
         if result.cost_bound > max(least, default=-np.inf):
             raise InputError("the certificate does not prove the result's cost bound")
@@ -43,12 +45,23 @@ def _bound(instance: Instance, measure: str, line: Line, keep_order: bool) -> fl
     if not (summed and np.all(np.array(signs) >= 0) and len(order) <= pairs and len(knots) == len(prices) > 1):
         return -np.inf
     total, order = prices[0] - prices[-1], np.concatenate([[0], order, np.zeros(len(jobs))])
+    # The plan so far ends at `ahead` at best. At worst it waits for the last new job, and they all pass it.
+    ahead, waited = 0.0, max([instance.free_at, *instance.releases[len(instance.planned) :]])
+    offset, factor = 0.0, 1.0
+    for p in instance.new:
+        offset, factor = offset + p * (a + b * offset), factor * (1 + b * p)
     for k, job in enumerate(jobs):
         p, weight, promise = instance.durations[job], instance.weights[job], instance.all_promises[job]
         rate = weight if measure == "total-delay" else 1
         excused = (np.inf if line.cap >= 1 else 0) if measure == "broken-promises" else line.cap / rate
         latest = min(end, instance.deadlines[job], promise + excused)
         first = max(instance.free_at, instance.releases[job])
+        if keep_order and job < len(instance.planned):
+            first = max(first, ahead)
+            ahead = first + p * (a + b * first)
+            waited = max(waited, instance.releases[job])
+            waited += p * (a + b * waited)
+            latest = min(latest, offset + factor * waited)
         ends = np.concatenate([knots, knots + p * (a + b * knots), [promise, latest, first + p * (a + b * first)]])
         ends = ends[(ends >= ends[-1]) & (ends <= latest + 2e-12 * abs(latest))]
         starts, late = (ends - a * p) / (1 + b * p), np.maximum(ends - promise, 0)

@@ -14,23 +14,22 @@ from core.machine import Machine
 from core.runtime.jit import lean_kernel
 from exact.prices.starts import Starts, candidate_starts, with_bound
 
-MOST_STEPS = 60
-#: Neighbouring pairs of planned jobs share a price if there are more pairs than this.
-ORDER_PRICES = 200
+MOST_STEPS = 50
+#: Longer steps stall where jobs have releases.
+DAMPING = 0.9
 
 
 def best_prices(machine: Machine, line: Line, precision: float, stop: np.ndarray) -> tuple[Line, Floats]:
     """Return the line with prices that come within `precision` of the best bound, and each job's mean mid-time."""
     starts, cells, pairs = candidate_starts(machine, line), len(line.knots) - 1, len(line.order_prices)
-    shared = np.arange(pairs) * min(pairs, ORDER_PRICES) // max(pairs, 1)
     span = line.knots[-1] - line.knots[0]
-    rows, entries = _columns(line.knots, starts, shared, span)
+    rows, entries = _columns(line.knots, starts, pairs, span)
     least = np.minimum.reduceat(starts.value, np.searchsorted(starts.job, np.arange(len(machine.jobs))))
     values = starts.value - least[starts.job]
     scale = values.mean() or 1.0
     mix, duals = _solve(starts.job, rows, entries, values / scale, cells, precision / scale, stop)
     prices = np.maximum.accumulate(np.append(0, scale * duals[1 : cells + 1]))
-    line = line._replace(prices=prices, order_prices=duals[cells + 1 :][shared].clip(0) * scale / span)
+    line = line._replace(prices=prices, order_prices=duals[cells + 1 :].clip(0) * scale / span)
     declined = np.bincount(starts.job, mix * starts.declined) > 0.5
     middles = np.bincount(starts.job, mix * (starts.start + starts.end) / 2) / np.bincount(
         starts.job, mix * ~starts.declined
@@ -38,7 +37,7 @@ def best_prices(machine: Machine, line: Line, precision: float, stop: np.ndarray
     return with_bound(machine, line, starts), np.where(declined, np.inf, middles)
 
 
-def _columns(knots: Floats, starts: Starts, shared: Ints, span: float) -> tuple[np.ndarray, Floats]:
+def _columns(knots: Floats, starts: Starts, pairs: int, span: float) -> tuple[np.ndarray, Floats]:
     """Return each column's rows and entries: the candidates, then a slack for each price. Row 0 is a dummy."""
     cells, rows, entries = len(knots) - 1, [], []
     for times, sign in ((starts.start, 1), (starts.end, -1)):
@@ -46,15 +45,15 @@ def _columns(knots: Floats, starts: Starts, shared: Ints, span: float) -> tuple[
         cell = np.minimum(place.astype(np.int64), cells - 1)
         rows += [cell, cell + 1]
         entries += [sign * (cell + 1 - place), sign * (place - cell)]
-    order_rows = np.unique(shared) + cells + 1
-    if len(shared):
+    order_rows = np.arange(pairs) + cells + 1
+    if pairs:
         row_of = np.zeros(starts.job[-1] + 2, np.int64)
-        row_of[1 : len(shared) + 1] = shared + cells + 1
+        row_of[1 : pairs + 1] = order_rows
         rows += [row_of[starts.job], row_of[starts.job + 1]]
         entries += [(starts.start - knots[0]) / span, (knots[0] - starts.end) / span]
     slack_rows, slack_entries = (
-        np.zeros((cells + len(order_rows), len(rows)), np.int64),
-        np.zeros((cells + len(order_rows), len(rows))),
+        np.zeros((cells + pairs, len(rows)), np.int64),
+        np.zeros((cells + pairs, len(rows))),
     )
     slack_rows[:, 0], slack_entries[:, 0] = np.append(np.arange(1, cells + 1), order_rows), -1
     slack_rows[:cells, 1], slack_entries[:cells, 1] = np.arange(cells), 1
@@ -73,7 +72,7 @@ def _solve(
     columns = sparse.csr_array((data.ravel(), indices.ravel(), pointers), (count, size + jobs + 1))
     matrix, wanted = columns.T, np.concatenate([np.zeros(size), np.ones(jobs), [0]])
     wanted[last], costs = -1, np.append(values, np.zeros(slacks))
-    x, y = np.append(1 / np.bincount(job)[job], np.full(slacks, 1 / slacks)), np.zeros(len(wanted))
+    x, y = np.append(1 / np.bincount(job)[job], np.ones(slacks)), np.zeros(len(wanted))
     z = costs + 1
     for _ in range(MOST_STEPS):
         unmet, excess, gap = wanted - matrix @ x, costs - columns @ y - z, x @ z
@@ -96,7 +95,7 @@ def _solve(
             dy = np.concatenate([first, own - by_job @ first / totals, [0]])
             dz = excess - columns @ dy
             dx = -target - ratio * dz
-            primal, dual = (1 / max(-(step / now).min() / 0.995, 1) for step, now in ((dx, x), (dz, z)))
+            primal, dual = (1 / max(-(step / now).min() / DAMPING, 1) for step, now in ((dx, x), (dz, z)))
             if not corrected:
                 centring = ((x + primal * dx) @ (z + dual * dz) / gap) ** 2
                 target = x + (dx * dz - centring * gap / count) / z

@@ -12,7 +12,8 @@ from core.arrays import Floats
 from core.certificate import Line
 from core.front import lower_hull, walked
 from core.instance import Instance
-from core.machine import Machine
+from core.lemmas import makespan, run_in_order
+from core.machine import DEADLINE, RELEASE, Machine
 from core.measures import is_whole, tolerances
 from core.pool import Orders
 from core.runtime.control import Control, OutOfTime
@@ -20,19 +21,23 @@ from exact.prices.gaps import corner_gaps, proved_ranges
 from exact.prices.programme import best_prices
 from exact.sets.zones import FAR, slope_between
 
-#: Knots for each job, within a least and a most number, and the most columns in a programme.
-KNOTS_PER_JOB, LEAST_KNOTS, MOST_KNOTS, MOST_COLUMNS = 1.0, 60, 400, 500_000
+#: There is one knot for each job, within a least and a most number, and the most columns in a programme.
+LEAST_KNOTS, MOST_KNOTS, MOST_COLUMNS = 120, 400, 500_000
 #: With more jobs, the columns allow too few knots to prove anything.
 MAX_JOBS = 10_000
+#: If the plan's order is kept, each planned job adds a row to a dense matrix, and needs a knot of its own.
+MAX_CHAINED = 600
 
 
 class Prover:
     """Collects lines. `orders` gains a schedule from each programme, which is a good start for a search."""
 
     def __init__(self, instance: Instance, measure: str, keep_order: bool, control: Control) -> None:
-        self._instance, self._machine, self._control = instance, Machine.of(instance, measure), control
+        self._instance, self.machine, self._control = instance, Machine.of(instance, measure), control
         self._whole, self._tolerances = is_whole(measure), tolerances(instance, measure)
-        self._chained = self._machine.planned * keep_order
+        self._chained = self.machine.planned * keep_order
+        if keep_order:
+            _narrow_to_the_plan(instance, self.machine.jobs[: self._chained])
         #: For the paper's jobs, appending and sorting are the two ends, so their ranges need no line.
         self._ends_known = not (instance.fields or self._whole)
         self.lines: list[Line] = []
@@ -55,7 +60,7 @@ class Prover:
             along = walked(points)
             cuts = np.interp(np.linspace(0, along[-1], count + 1), along, points[:, 1])
             aims += [self._aim(points, low, high) for low, high in pairwise(cuts)]
-        if points[0, 1] and not self._machine.takes_largest:
+        if points[0, 1] and not self.machine.takes_largest:
             aims[1] = 1.0, 30 * aims[min(2, len(aims) - 1)][1], points[0, 1]
             aims.append((0.0, 1.0, points[0, 1]))
         return self._add(points, aims, fineness)
@@ -89,7 +94,7 @@ class Prover:
         """Return the weights and the cap of a line under the hull between two disruptions."""
         return (
             1.0,
-            0.0 if self._machine.takes_largest else slope_between(points[lower_hull(points)], low, high),
+            0.0 if self.machine.takes_largest else slope_between(points[lower_hull(points)], low, high),
             float(high),
         )
 
@@ -104,7 +109,7 @@ class Prover:
 
         def price(stop: np.ndarray, line: Line) -> tuple[Line, Floats]:
             with np.errstate(all="ignore"):
-                return best_prices(self._machine, line, 1e-4 * (ranges @ line[:2]), stop)
+                return best_prices(self.machine, line, 1e-4 * (ranges @ line[:2]), stop)
 
         # The products are small, and threads of their own would only get in each other's way.
         with self._control.threads() as (threads, stop), threadpool_limits(1), suppress(OutOfTime):
@@ -115,12 +120,13 @@ class Prover:
                 middles[: self._chained] = np.maximum.accumulate(middles[: self._chained])
                 orders.append(np.argsort(np.append(np.nan_to_num(middles, posinf=np.inf), FAR), kind="stable"))
                 self._control.report("Proving a bound", done, len(todo))
-        return np.array(orders, np.int32).reshape(-1, len(self._machine.jobs) + 1)
+        return np.array(orders, np.int32).reshape(-1, len(self.machine.jobs) + 1)
 
     def _knots(self, fineness: float) -> Floats:
         """Space the knots evenly by work, up to the end of a schedule that seldom waits, and add the latest end."""
-        instance, size = self._instance, len(self._machine.jobs)
-        count = min(max(KNOTS_PER_JOB * size, LEAST_KNOTS), MOST_KNOTS, MOST_COLUMNS / 2 / size) * fineness
+        instance, size = self._instance, len(self.machine.jobs)
+        count = min(max(size, LEAST_KNOTS), MOST_KNOTS, MOST_COLUMNS / 2 / size)
+        count = max(count, self._chained) * fineness
         jobs = instance.frozen + np.argsort(instance.releases[instance.frozen :], kind="stable")
         latest = instance.horizon * (1 + 1e-12)
         first, last = instance.free_at, instance.time(jobs)[1][-1]
@@ -130,3 +136,14 @@ class Prover:
         )
         knots = first + (last - first) * (np.expm1(growth * shares) / math.expm1(growth) if growth else shares)
         return np.unique(np.append(knots[: None if latest - last > 1e-6 * (last - first) else -1], latest))
+
+
+def _narrow_to_the_plan(instance: Instance, planned: Floats) -> None:
+    """A planned job starts no earlier than if no new job passes it, and ends no later than if they all do."""
+    a, b, durations, releases = instance.a, instance.b, instance.open_planned, planned[:, RELEASE].copy()
+    first = max(instance.free_at, instance.releases[len(instance.planned) :].max(initial=0))
+    planned[:, RELEASE] = run_in_order(durations, releases, a, b, instance.free_at)[0] * (1 - 1e-13)
+    latest = run_in_order(durations, releases, a, b, first)[1]
+    # By Lemma 1, the new jobs turn any time into one that is linear in it.
+    latest = makespan(instance.new, a, b, 0.0) + np.prod(1 + b * instance.new) * latest
+    planned[:, DEADLINE] = np.minimum(planned[:, DEADLINE], latest * (1 + 1e-11))

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.certificate import Line
 from core.machine import WEIGHT, Machine, run_job
 from core.runtime.jit import lean_kernel
 from exact.prices.starts import candidate_starts
-from exact.sets.graph import JOB, SOURCE, TARGET, Layer
+from exact.sets.graph import JOB, SOURCE, TARGET, Indices, Layer, read_key
 from exact.sets.rules import Rules
 from exact.sets.zones import CEILING, COST_WEIGHT, DISRUPTION_WEIGHT, IDEAL, MOST_DISRUPTION, zone
 
@@ -19,10 +19,10 @@ STEPS = 128
 
 
 class _Bounds(NamedTuple):
-    """`least[step, job, zone]` is the least that a job adds if it starts in that step or later.
+    """`least[step, slot, zone]` is the least that the rest of a chain adds if it starts in that step or later.
 
-    For a chained job it covers the rest of the chain. `free[step, zone]` is the price of the time
-    that is left, and `order[job, zone]` that of a chained job starting before the last one ends.
+    `free[step, zone]` is the price of the time that is left, and `order[job, zone]` that of a
+    planned job starting before the one ahead of it ends.
     """
 
     zones: Floats
@@ -72,27 +72,11 @@ class PricePruner:
         self._sums = np.zeros((1, len(zones)))
 
     def __call__(self, before: Layer, layer: Layer, place: int) -> Layer:
-        sums, alive = np.full((len(layer.keys), self._sums.shape[1]), np.inf), np.zeros(len(layer.keys), np.bool_)
-        steps, scratch = (
-            np.searchsorted(self._bounds.times, layer.times * (1 - 1e-13), side="right").clip(
-                1, len(self._bounds.times) - 1
-            )
-            - 1,
-            self._sums[:1].copy(),
-        )
-        _prune(
-            self._machine,
-            self._rules,
-            self._bounds,
-            place,
-            before.times,
-            self._sums,
-            layer,
-            steps,
-            sums,
-            alive,
-            scratch,
-        )
+        times, states = self._bounds.times, len(layer.keys)
+        sums, alive = np.full((states, self._sums.shape[1]), np.inf), np.zeros(states, np.bool_)
+        steps = np.searchsorted(times, layer.times * (1 - 1e-13), side="right").clip(1, len(times) - 1) - 1
+        _add_arcs(self._machine, self._bounds.zones, place, before.times, self._sums, layer.arcs, sums)
+        _prune(self._rules, self._bounds, layer, steps, sums, alive, np.empty(sums.shape[1]), self._rules.firsts.copy())
         self._sums = sums[alive]
         return layer.only(alive)
 
@@ -102,49 +86,48 @@ def _least_from(machine: Machine, rules: Rules, line: Line, times: Floats) -> Fl
     step = np.where(starts.declined, len(times), np.searchsorted(times, starts.start, side="right")).clip(1) - 1
     least = np.full((len(times), len(machine.jobs)), np.inf)
     np.minimum.at(least, (step, starts.job), starts.priced(line))
-    least = np.minimum.accumulate(least[::-1])[::-1].copy()
-    least[:, : rules.chained] = np.cumsum(least[:, : rules.chained][:, ::-1], axis=1)[:, ::-1]
-    return least
+    return np.ascontiguousarray(rules.still_to_come(np.minimum.accumulate(least[::-1])[::-1].T).T)
+
+
+@lean_kernel
+def _add_arcs(
+    machine: Machine, zones: Floats, place: int, times: Floats, before: Floats, arcs: Indices, sums: Floats
+) -> None:
+    """Fill in each state's best sum so far in each zone."""
+    for arc in range(arcs.shape[1]):
+        source, target, job = arcs[SOURCE, arc], arcs[TARGET, arc], arcs[JOB, arc]
+        finish, disruption = run_job(machine, job, place, times[source])
+        cost = machine.jobs[job, WEIGHT] * finish
+        for k in range(sums.shape[1]):
+            total = before[source, k] + zones[COST_WEIGHT, k] * cost + zones[DISRUPTION_WEIGHT, k] * disruption
+            total = total if disruption <= zones[MOST_DISRUPTION, k] else np.inf
+            sums[target, k] = total if total < sums[target, k] else sums[target, k]
 
 
 @lean_kernel
 def _prune(
-    machine: Machine,
     rules: Rules,
     bounds: _Bounds,
-    place: int,
-    times: Floats,
-    before: Floats,
     layer: Layer,
-    steps: np.ndarray,
+    steps: Ints,
     sums: Floats,
     alive: np.ndarray,
-    scratch: Floats,
+    least: Floats,
+    slots: Ints,
 ) -> None:
-    """Fill in each state's best sum so far in each zone where it can matter, and mark the states that have one."""
-    zones, free, count = bounds.zones, len(rules.needs), sums.shape[1]
-    for arc in range(layer.arcs.shape[1]):
-        source, target, job = layer.arcs[SOURCE, arc], layer.arcs[TARGET, arc], layer.arcs[JOB, arc]
-        finish, disruption = run_job(machine, job, place, times[source])
-        cost = machine.jobs[job, WEIGHT] * finish
-        for k in range(count):
-            total = before[source, k] + zones[COST_WEIGHT, k] * cost + zones[DISRUPTION_WEIGHT, k] * disruption
-            total = total if disruption <= zones[MOST_DISRUPTION, k] else np.inf
-            sums[target, k] = total if total < sums[target, k] else sums[target, k]
+    """Forget each sum that cannot end in its zone, and mark the states that have one left."""
     for state in range(len(sums)):
-        key, step = layer.keys[state], steps[state]
-        time = layer.times[state]
+        step, time = steps[state], layer.times[state]
+        read_key(rules, layer.keys[state], slots)
         share = (time - bounds.times[step]) / (bounds.times[step + 1] - bounds.times[step])
-        for k in range(count):
+        for k in range(len(least)):
             left = bounds.free[step, k] + share * (bounds.free[step + 1, k] - bounds.free[step, k])
-            scratch[0, k] = sums[state, k] - left + bounds.order[key >> free, k] * time
-        for bit in range(free + 1):
-            job = rules.chained + bit if bit < free else key >> free
-            if not (key >> bit & 1 if bit < free else job == rules.chained):
-                for k in range(count):
-                    scratch[0, k] += bounds.least[step, job, k]
-        for k in range(count):
-            if scratch[0, k] <= zones[CEILING, k]:
+            least[k] = sums[state, k] - left + bounds.order[slots[0], k] * time
+        for slot in slots:
+            for k in range(len(least)):
+                least[k] += bounds.least[step, slot, k]
+        for k in range(len(least)):
+            if least[k] <= bounds.zones[CEILING, k]:
                 alive[state] = True
             else:
                 sums[state, k] = np.inf

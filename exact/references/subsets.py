@@ -21,7 +21,7 @@ def subset_front(instance: Instance, disruption: str = "total-delay") -> Front:
     if len(machine.jobs) > MAX_JOBS:
         raise LimitError(f"the subset reference takes at most {MAX_JOBS} jobs, not {len(machine.jobs)}")
     try:
-        layers = build_graph(machine, no_rules(machine, False), EXACT_SETS, control)
+        layers = build_graph(machine, no_rules(machine), EXACT_SETS, control)
         front = label_graph(instance, disruption, layers, EVERYWHERE, EXACT_SETS, control)
     except TooMuchWork as reason:
         raise LimitError(f"the subset reference cannot solve this instance: {reason}") from None

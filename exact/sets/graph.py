@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from core.arrays import Floats, Ints
 from core.machine import DEADLINE, DECLINE, Machine, run_job
 from core.runtime.control import Control
-from core.runtime.jit import interpreted, lean_kernel
+from core.runtime.jit import helper, interpreted, lean_kernel
 from exact.limits import SetLimits, TooMuchWork
 from exact.sets.rules import Rules
 
@@ -47,17 +47,17 @@ def build_graph(
         raise TooMuchWork(f"it has {size:,} jobs that can move, and the limit is {MOST_LAYERS:,}")
     ending = np.array([machine.jobs[:, DECLINE].sum()])
     layers = [Layer(np.zeros(1, np.int64), np.array([machine.start]), ending, np.empty((3, 0), np.int32))]
-    states = 1
+    states, declining, slots = 1, rules.still_to_come(machine.jobs[:, DECLINE]), rules.firsts.copy()
     for place in range(size):
         control.check()
         before = layers[-1]
-        arcs = len(before.keys) * (len(rules.needs) + 1)
+        arcs = len(before.keys) * len(rules.sizes)
         # A graph that is this wide, this far from its end, will not fit.
-        room = min(arcs, max(limits.states - states, 0) * 6 // max(size - place, 6) * (1 if prune is None else 4))
+        room = min(arcs, max(limits.states - states, 0) * 6 // max(size - place, 6))
         room = arcs if rules.most_states <= limits.states else room
         grown = Layer(np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty((3, arcs), np.int32))
         table = np.full(2 << min(room, 4 * len(before.keys) + 4096, rules.most_states).bit_length(), -1, np.int32)
-        while (counts := grow(machine, rules, before.keys, before.times, grown, table))[0] < 0:
+        while (counts := grow(machine, rules, declining, before, grown, table, slots))[0] < 0:
             if len(table) > 2 * room:
                 raise TooMuchWork(
                     f"its jobs can be finished in too many different sets, by a limit of {limits.states:,}"
@@ -72,16 +72,30 @@ def build_graph(
     return layers
 
 
+@helper
+def read_key(rules: Rules, key: int, slots: Ints) -> None:
+    """Write the slot that each chain has reached."""
+    for chain in range(len(slots)):
+        slots[chain] = rules.firsts[chain] + key % rules.sizes[chain]
+        key //= rules.sizes[chain]
+
+
 @lean_kernel
-def _grow(machine: Machine, rules: Rules, keys: Ints, times: Floats, grown: Layer, table: Indices) -> tuple[int, int]:
+def _grow(
+    machine: Machine, rules: Rules, declining: Floats, before: Layer, grown: Layer, table: Indices, slots: Ints
+) -> tuple[int, int]:
     """Add one job to each set in every way. Return the states and arcs made, or -1 if they do not fit."""
-    jobs, free, states, arcs = machine.jobs, len(rules.needs), 0, 0
+    jobs, times, states, arcs = machine.jobs, before.times, 0, 0
     room = len(grown.keys) if len(grown.keys) < len(table) // 2 else len(table) // 2
-    for source in range(len(keys)):
-        key, first_arc = keys[source], arcs
-        for bit in range(free + 1):
-            job = rules.chained + bit if bit < free else key >> free
-            if (key >> bit & 1 or rules.needs[bit] & ~key) if bit < free else job == rules.chained:
+    for source in range(len(times)):
+        key, first_arc = before.keys[source], arcs
+        read_key(rules, key, slots)
+        for chain in range(len(slots)):
+            job = rules.jobs[slots[chain]]
+            waits = job < 0
+            for other in range(len(slots)):
+                waits |= slots[other] < rules.needs[slots[chain], other]
+            if waits:
                 continue
             finish = run_job(machine, job, 0, times[source])[0]
             if finish > jobs[job, DEADLINE]:
@@ -89,25 +103,20 @@ def _grow(machine: Machine, rules: Rules, keys: Ints, times: Floats, grown: Laye
                     continue
                 arcs = first_arc  # It can only get later, so this set is a dead end.
                 break
-            target = key + (1 << bit)
-            slot = (target % 2147483647 * 1103515245 >> 20) & (len(table) - 1)
-            while table[slot] >= 0 and grown.keys[table[slot]] != target:
-                slot = (slot + 1) & (len(table) - 1)
-            if table[slot] < 0:
+            target = key + rules.steps[chain]
+            cell = (target % 2147483647 * 1103515245 >> 20) & (len(table) - 1)
+            while table[cell] >= 0 and grown.keys[table[cell]] != target:
+                cell = (cell + 1) & (len(table) - 1)
+            if table[cell] < 0:
                 if states >= room:
                     return -1, 0
-                ending = 0.0 if target >> free == rules.chained else np.inf
-                for other in range(free if ending == 0 else 0):
-                    ending += 0.0 if target >> other & 1 else jobs[rules.chained + other, DECLINE]
-                table[slot], grown.keys[states], grown.times[states], grown.endings[states] = (
-                    states,
-                    target,
-                    finish,
-                    ending,
-                )
+                table[cell], grown.keys[states], grown.times[states] = states, target, finish
+                grown.endings[states] = 0.0
+                for other in range(len(slots)):
+                    grown.endings[states] += declining[slots[other] + (other == chain)]
                 states += 1
-            if finish < grown.times[table[slot]]:
-                grown.times[table[slot]] = finish
-            grown.arcs[SOURCE, arcs], grown.arcs[TARGET, arcs], grown.arcs[JOB, arcs] = source, table[slot], job
+            if finish < grown.times[table[cell]]:
+                grown.times[table[cell]] = finish
+            grown.arcs[SOURCE, arcs], grown.arcs[TARGET, arcs], grown.arcs[JOB, arcs] = source, table[cell], job
             arcs += 1
     return states, arcs

@@ -1,38 +1,65 @@
 """Which jobs must run before which: the plan's order, and exchanges that never do worse."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Ints
+from core.arrays import Floats, Ints
 from core.machine import DEADLINE, DECLINE, DURATION, FLAT, LATE, RELEASE, WEIGHT, Machine
 from exact.limits import TooMuchWork
 
-#: A state is the bits of one integer.
-KEY_BITS = 62
+#: A state is one integer. With more jobs that can take any order, no graph would fit anyway.
+MOST_KEY, MOST_FREE = 1 << 62, 76
 
 
 class Rules(NamedTuple):
-    """The first `chained` jobs run in order, and the others are *free*.
+    """The jobs are split into chains, each of which runs in order. The plan is the first, if its order is kept.
 
-    A state's key has one bit for each free job, and above those the number of chained jobs done.
-    Free job k waits for the free jobs in the bits of `needs[k]`.
+    A state's key counts the jobs done in each chain, as the digits of one number. Each chain has
+    a *slot* for each count, which holds its next job, or -1 at its end.
     """
 
-    chained: int
+    #: For each chain: its first slot, its number of slots, and what one more job adds to a key.
+    firsts: Ints
+    sizes: Ints
+    steps: Ints
+    #: For each slot: its job, and the slot that each chain must have reached before that job.
+    jobs: Ints
     needs: Ints
 
     @property
     def most_states(self) -> int:
-        return (self.chained + 1) << len(self.needs)
+        return int(self.steps[-1] * self.sizes[-1])
+
+    def still_to_come(self, values: Floats) -> Floats:
+        """Given a row for each job, return for each slot the sum over the rest of its chain."""
+        chains = np.split(np.concatenate([values, np.zeros_like(values[:1])])[self.jobs], self.firsts[1:])
+        return np.concatenate([np.cumsum(chain[::-1], axis=0)[::-1] for chain in chains])
 
 
-def no_rules(machine: Machine, keep_order: bool) -> Rules:
-    chained = machine.planned * keep_order
-    free, most = len(machine.jobs) - chained, KEY_BITS - chained.bit_length()
-    if free > most:
-        raise TooMuchWork(f"it has {free:,} jobs that can take any order, and the limit is {most}")
-    return Rules(chained, np.zeros(free, np.int64))
+def _chain(chained: int, ahead: np.ndarray, order: Ints, promise: Floats) -> Rules:
+    """Put each free job behind the closest one that it must follow, as in patience sorting."""
+    chains: list[list[int]] = []
+    for job in order.tolist():
+        if fits := [chain for chain in chains if ahead[job, chain[-1]]]:
+            max(fits, key=lambda chain: promise[chain[-1]]).append(job)
+        else:
+            chains.append([job])
+    every = [range(chained), *([chained + job for job in chain] for chain in chains)]
+    sizes = np.array([len(chain) + 1 for chain in every])
+    if math.prod(sizes.tolist()) > MOST_KEY:
+        raise TooMuchWork(f"it has {len(order)} jobs that can take too many orders")
+    firsts, jobs = np.cumsum(sizes) - sizes, np.array([job for chain in every for job in (*chain, -1)])
+    needs, free = np.zeros((len(jobs), len(every)), np.int64), jobs >= chained
+    for k, chain in enumerate(chains, 1):
+        needs[free, k] = firsts[k] + (ahead[:, chain] * np.arange(1, sizes[k])).max(axis=1)[jobs[free] - chained]
+    return Rules(firsts, sizes, np.cumprod(sizes) // sizes, jobs, needs)
+
+
+def no_rules(machine: Machine) -> Rules:
+    size = len(machine.jobs)
+    return _chain(0, np.zeros((size, size), bool), np.arange(size), machine.jobs[:, LATE])
 
 
 def exchange_rules(machine: Machine, keep_order: bool) -> Rules:
@@ -41,8 +68,10 @@ def exchange_rules(machine: Machine, keep_order: bool) -> Rules:
     That holds if j must run, and is no longer, no lighter, and has no later promise, deadline or
     release. The jobs in between then end no later, and k ends when j did.
     """
-    chained, needs = no_rules(machine, keep_order)
-    jobs, number = machine.jobs[chained:], np.arange(len(needs))
+    chained = machine.planned * keep_order
+    if (free := len(machine.jobs) - chained) > MOST_FREE:
+        raise TooMuchWork(f"it has {free:,} jobs that can take any order, and the limit is {MOST_FREE}")
+    jobs, number = machine.jobs[chained:], np.arange(free)
     planned = number + chained < machine.planned
     promise = np.where(planned, number, np.inf) if machine.counts_places else jobs[:, LATE]
     ranks = jobs[:, DURATION], -jobs[:, WEIGHT], promise, jobs[:, DEADLINE], jobs[:, RELEASE].clip(machine.start)
@@ -59,4 +88,4 @@ def exchange_rules(machine: Machine, keep_order: bool) -> Rules:
         ahead &= same(planned)
     elif jobs[:, FLAT].any():  # If j is late either way, the swap only makes k late too.
         ahead &= np.isinf(promise)[:, None] | same(promise)
-    return Rules(chained, (ahead << number).sum(axis=1))
+    return _chain(chained, ahead, np.lexsort(ranks[::-1]), promise)

@@ -1,47 +1,61 @@
-"""Every loop heeds the time limit. A fake clock advances with the work that is done."""
+"""Deadlines that can be met are met, and the others get a true explanation."""
 
-from types import SimpleNamespace
+import re
+from dataclasses import replace
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from core.runtime import control
-from exact import hull
-from exact.certified import splitting
-from rushfront import generate, solve
-
-pytestmark = pytest.mark.filterwarnings("ignore::rushfront.RushfrontWarning")
-
-
-@pytest.fixture
-def charge(monkeypatch):
-    """Make each call of a function cost some seconds, and return the clock."""
-    clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr(control, "time", SimpleNamespace(monotonic=lambda: clock.now))
-
-    def patch(module, name, seconds):
-        real = getattr(module, name)
-
-        def charged(*arguments):
-            found = real(*arguments)
-            clock.now += seconds(found)
-            return found
-
-        monkeypatch.setattr(module, name, charged)
-        return clock
-
-    return patch
+from core.runtime.control import Control
+from exact import deadlines
+from rushfront import InputError, Instance, Job, generate, solve
+from tests.helpers import build, shops
+from tests.reference import Problem
 
 
-@pytest.mark.parametrize("options", [{}, {"method": "exact"}, {"budget": 5000}, {"gap": 1e-6}])
-def test_shortest_paths_stop_at_the_deadline(charge, options):
-    clock = charge(hull, "_shortest_path", lambda _: 1)
-    result = solve(generate(600, 300), disruption="total-shift", time_limit=3, **options)
-    assert clock.now <= 6
-    assert result.status == "approximate"
+def can_be_met(problem, keep_order, names=None, extra=0.0):
+    def eased(jobs):
+        kept = [job.deadline is not None and (names is None or job.name in names) for job in jobs]
+        return [
+            replace(job, deadline=job.deadline + extra if keep else None) for job, keep in zip(jobs, kept, strict=True)
+        ]
+
+    twin = Problem(**problem | {"planned": eased(problem["planned"]), "new": eased(problem["new"])})
+    return any(twin.point(order) for order in twin.orders(keep_order))
 
 
-def test_sampling_for_a_fine_gap_stops_at_the_deadline(charge):
-    clock = charge(splitting, "fill", lambda stretch: len(stretch.points) / 20_000)
-    result = solve(generate(20_000, 8000, b=1e-7), gap=1e-6, time_limit=3)
-    assert clock.now <= 6
-    assert result.gap > 1e-6
+@settings(max_examples=3 * settings.default.max_examples)
+@given(shops(5, ("deadline", "release", "decline_cost")), st.booleans(), st.sampled_from([1, 0.6, 0.4]))
+def test_every_part_of_a_refusal_is_true(problem, keep_order, share):
+    for group in ("planned", "new"):
+        problem[group] = [replace(job, deadline=job.deadline and job.deadline * share) for job in problem[group]]
+    instance, twin = build(problem)
+    if can_be_met(problem, keep_order):
+        assert twin.point(deadlines.meet_deadlines(instance, keep_order, Control()).tolist())
+        return
+    with pytest.raises(InputError) as caught:
+        deadlines.meet_deadlines(instance, keep_order, Control())
+    names = set(re.findall(r"'(J\d)'", message := str(caught.value)))
+    assert not can_be_met(problem, keep_order, names)
+    if twin.started_in_time:
+        short = float(re.search(r"at least ([\d.e-]*\d)", message)[1])
+        assert [can_be_met(problem, keep_order, names, short * x) for x in (0.99, 1.01)] == [False, True]
+        assert all(can_be_met(problem, keep_order, names - {name}) for name in names)
+        assert ("With reorder" in message) == (keep_order and can_be_met(problem, False))
+
+
+def test_a_conflict_names_the_jobs_the_shortfall_and_the_way_out():
+    instance = Instance([Job("A", 4), Job("B", 2, deadline=6), Job("C", 1, deadline=50)], [Job("R", 3, deadline=5)])
+    with pytest.raises(InputError, match=r"jobs 'B' and 'R' cannot all be met: .* at least 3\. With reorder"):
+        solve(instance)
+    assert not solve(instance, reorder=True).chosen.missed_deadlines
+
+
+def test_a_search_that_only_fails_says_so(monkeypatch):
+    jobs = generate(60, 30, fields="all").jobs
+    tight = [replace(job, deadline=100, release=0, decline_cost=None) for job in jobs[60:]]
+    monkeypatch.setattr(deadlines, "WORK", 0)
+    monkeypatch.setattr("exact.sets.rules.MOST_FREE", 0)
+    with pytest.raises(InputError, match="found no schedule that meets every deadline, though one may exist"):
+        solve(Instance(jobs[:60], tight, b=1e-4))

@@ -1,41 +1,66 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
+from hypothesis import strategies as st
 
 import rushfront
+from core.machine import Machine
+from core.pool import as_rows
 from core.runtime.control import Control
-from exact.sets.all_orders import with_cheapest
-from heuristics import local_search
-from heuristics.encoding import Machine
+from heuristics.local_search.moves import TIME, Aim, fill_table, price_shifts
+from heuristics.local_search.rounds import LocalSearch
 from rushfront import Instance, generate, solve
-from tests.helpers import assert_schedules_reach_points, build, measures, problems
-from tests.reference import Problem
+from tests.helpers import MEASURES, assert_schedules_reach_points, build, shops, twin_of
 from validation import Reference, coverage
 
 
-@given(problems(5, 3, 8), measures)
-def test_local_search_prices_each_move_as_a_full_evaluation_would(problem, measure):
+def searched(instance, measure, keep_order, workers=None):
+    search = LocalSearch(instance, measure, keep_order, 0, Control(workers=workers))
+    search.add(as_rows(instance, [instance.appended()]))
+    search.improve(0.7)
+    return search.pool.front(instance, measure)
+
+
+@given(
+    shops(8, ("weight", "due", "release", "decline_cost")),
+    st.sampled_from(["total-delay", "total-shift", "broken-promises"]),
+)
+def test_each_move_is_priced_as_a_full_evaluation_would(problem, measure):
     instance, twin = build(problem)
-    machine, frozen = Machine.of(instance, measure, instance.new), instance.frozen
-    assume(size := len(machine.durations))
-    order = np.random.default_rng(size).permutation(size).astype(np.int32)
-    table, moves = np.empty((size + 1, 3)), np.empty((size, 2))
-    cost = local_search.time_order(machine, order, table)
-    for source in range(size):
-        local_search.price_moves(machine, order, table, cost, source, moves)
-        for target in range(size):
-            moved = [*range(frozen), *(np.insert(np.delete(order, source), target, order[source]) + frozen).tolist()]
-            assert moves[target] == pytest.approx(twin.point(moved, measure), abs=1e-11 * cost)
+    machine, frozen = LocalSearch(instance, measure, False, 0, Control())._machine, instance.frozen
+    mark = len(Machine.of(instance, measure).jobs)
+    order, aim = np.append(np.random.default_rng(mark).permutation(mark), mark), Aim(1.0, 0.0, 0.0, 0)
+    table, moves = np.zeros((mark + 2, 7)), np.zeros((mark + 1, 2))
+    table[0, TIME] = machine.start
+    fill_table(machine, aim, order, table, 0)
+
+    def point(row):
+        return np.array(twin.point([*range(frozen), *(row[: row.argmax()] + frozen).tolist()], measure), float)
+
+    for source in range(mark):
+        low, high, _ = price_shifts(machine, aim, order, table, source, moves)
+        assert instance.fields or (low, high) == (0, mark - 1)
+        for target in range(low, high + 1):
+            moved = np.insert(np.delete(order, source), target, order[source])
+            assert moves[target] == pytest.approx(point(moved) - point(order), abs=1e-9)
 
 
-@pytest.mark.parametrize("measure", ["total-delay", "total-shift", "max-delay", "max-shift"])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_heuristic_nearly_reaches_the_true_front(seed, measure):
-    instance = generate(14, 6, seed, sort_plan=False)
-    true = solve(instance, disruption=measure, reorder=True)
-    found = local_search.improve_front(with_cheapest(solve(instance, disruption=measure)), 0, Control())
-    assert (true.status, true.scope) == ("exact", "all")
+@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize(
+    ("size", "fields", "reorder"), [((14, 6), (), True), ((10, 6), "all", True), ((60, 8), "all", False)]
+)
+def test_it_nearly_reaches_the_true_front(size, fields, reorder, measure):
+    instance = generate(*size, 1, sort_plan=False, fields=fields)
+    true, found = solve(instance, disruption=measure, reorder=reorder), searched(instance, measure, not reorder)
+    assert true.status == "exact"
     assert 0.999 <= Reference(true.front.points).hypervolume_ratio(found.points) <= 1 + 1e-9
+    assert_schedules_reach_points(found, twin_of(instance), most=4)
+
+
+def test_the_answer_does_not_depend_on_the_workers():
+    instance = generate(40, 12, sort_plan=False, fields="all")
+    one, three = (searched(instance, "total-delay", False, workers) for workers in (1, 3))
+    assert np.array_equal(one.points, three.points)
 
 
 def test_the_hardest_plan_of_14_and_6_is_exact():
@@ -43,15 +68,14 @@ def test_the_hardest_plan_of_14_and_6_is_exact():
     assert solve(Instance(jobs.planned[::-1], jobs.new, b=1e-4), reorder=True).status == "exact"
 
 
-@pytest.mark.parametrize("time_limit", [None, 1e-9])
-@pytest.mark.filterwarnings("ignore::rushfront.RushfrontWarning")
-def test_beyond_the_exact_limit_it_never_ends_worse_than_its_start(time_limit):
+@pytest.mark.parametrize(("time_limit", "status"), [(None, "approximate"), (1e-9, "heuristic")])
+def test_beyond_the_exact_limit_it_never_ends_worse_than_its_start(time_limit, status):
     instance = generate(50, 20, sort_plan=False)
     result, cheapest = solve(instance, reorder=True, time_limit=time_limit), rushfront.sort_all(instance)
-    assert (result.status, result.scope, result.gap) == ("heuristic", "all", None)
+    assert (result.status, result.scope) == (status, "all")
     assert coverage(result.front.points, solve(instance, time_limit=time_limit).front.points) == 1
     assert result.front.points[-1] == pytest.approx((cheapest.cost, cheapest.disruption))
-    assert_schedules_reach_points(result.front, Problem(instance.planned, instance.new, b=instance.b), most=6)
+    assert_schedules_reach_points(result.front, twin_of(instance), most=6)
 
 
 @pytest.mark.parametrize(
@@ -59,4 +83,4 @@ def test_beyond_the_exact_limit_it_never_ends_worse_than_its_start(time_limit):
 )
 def test_methods_that_cannot_reorder_say_so(method, cause):
     with pytest.raises(rushfront.InputError, match=cause):
-        solve(generate(50, 20, sort_plan=False), method, reorder=True)
+        solve(generate(80, 35, sort_plan=False), method, reorder=True)

@@ -167,3 +167,12 @@ def test_an_inexact_reference_still_catches_what_it_can_prove(instance):
     cheapest = rushfront.sort_all(instance)
     found = audit(instance, against=[[0.9 * cheapest.cost, cheapest.disruption], [cheapest.cost, cheapest.disruption]])
     assert found.results[0].impossible == 1
+
+
+def test_an_unsorted_plan_is_judged_over_all_orders():
+    instance = rushfront.generate(50, 20, 0, sort_plan=False)
+    found = rushfront.audit(instance, ["hmha", "hmha-osf"], against={"invented": [(95468, 0)]}, runs=1)
+    hmha, osf, invented = found.results
+    assert (found.reference.scope, found.reference.status) == ("all", "approximate")
+    assert hmha.hypervolume_ratio > 0.7 > 0.4 > osf.hypervolume_ratio
+    assert [entry.impossible for entry in (hmha, osf, invented)] == [0, 0, 1]

@@ -1,0 +1,108 @@
+"""No bound from prices exceeds the truth, and the checker confirms each one."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from core.runtime.control import Control
+from exact import order_solver
+from exact.limits import TooMuchWork
+from exact.prices.prover import Prover
+from rushfront import InputError, RushfrontWarning, generate, solve
+from tests.helpers import build, shops, true_gap
+from validation import check_certificate
+
+PRICED = ("total-delay", "max-delay", "broken-promises")
+
+
+def by_prices(instance, **options):
+    """Solve as if the instance were too large for the search over sets."""
+
+    def refuse(*_):
+        raise TooMuchWork
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(order_solver, "exchange_rules", refuse)
+        patch.setattr(order_solver, "STAGES", ((0.05, 6, 2, 0.5), (0.3, 8, 8, 1.5)))
+        patch.setattr(order_solver, "GOOD_GAP", 1)
+        return solve(instance, **options)
+
+
+@given(shops(), st.sampled_from(PRICED), st.booleans())
+def test_no_line_cuts_off_a_point_of_the_brute_force_front(problem, measure, keep_order):
+    instance, twin = build(problem)
+    true = np.array(twin.front(measure, keep_order))
+    assume(len(true) and instance.frozen < len(instance.names))
+    prover = Prover(instance, measure, keep_order, Control(workers=1))
+    prover.cover(true, 2, 0.1)
+    assert prover.lines
+    for line in prover.lines:
+        assert line.bound <= (true[true[:, 1] <= line.cap] @ line[:2]).min() + 1e-12
+
+
+@pytest.mark.parametrize("measure", PRICED)
+@pytest.mark.parametrize(
+    ("size", "fields", "reorder"), [((30, 10), (), True), ((14, 6), "all", True), ((30, 10), "all", False)]
+)
+def test_gaps_and_cost_bounds_hold_against_exact_fronts(size, fields, reorder, measure):
+    instance = generate(*size, 2, sort_plan=False, fields=fields)
+    true = solve(instance, "exact", disruption=measure, reorder=reorder).front.points
+    cost, budget = true[len(true) // 2]
+    result = by_prices(instance, disruption=measure, reorder=reorder, budget=budget)
+    assert result.status == "approximate"
+    assert true_gap(result.front.points, true) <= check_certificate(result) <= result.gap
+    assert 0.9 * cost < result.cost_bound <= cost
+
+
+@pytest.fixture(scope="module")
+def proved():
+    return by_prices(generate(30, 10, sort_plan=False), reorder=True, budget=5000)
+
+
+@pytest.mark.parametrize(
+    "tamper",
+    [
+        lambda line: line._replace(bound=line.bound * (1 + 1e-6)),
+        lambda line: line._replace(prices=0 * line.prices),
+        lambda line: line._replace(prices=line.prices[::-1]),
+        lambda line: line._replace(prices=line.prices * np.nan),
+        lambda line: line._replace(cap=np.inf, disruption_weight=0.0),
+        lambda line: line._replace(order_prices=np.ones(29)),
+    ],
+)
+def test_a_tampered_line_is_rejected(proved, tamper):
+    lines = list(proved.certificate.lines)
+    lines[3] = tamper(lines[3])
+    with pytest.raises(InputError, match="line 3"):
+        check_certificate(proved, proved.certificate._replace(lines=tuple(lines)))
+
+
+def test_a_claim_beyond_the_lines_is_rejected(proved):
+    assert check_certificate(pickle.loads(pickle.dumps(proved))) == pytest.approx(proved.gap, abs=1e-6)
+    for wrong, cause in (
+        (replace(proved, gap=proved.gap / 2), "proves a gap"),
+        (replace(proved, certificate=proved.certificate._replace(lines=proved.certificate.lines[:2])), "proves a gap"),
+        (replace(proved, _bound=proved.chosen.cost - 1), "cost bound"),
+        (replace(proved, certificate=None), "no certificate"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            check_certificate(wrong)
+
+
+def test_a_smaller_gap_buys_more_work_and_only_a_missed_one_warns(proved):
+    with pytest.warns(RushfrontWarning, match="proved gap of .*, not 0.001"):
+        assert by_prices(proved.front.instance, reorder=True, gap=0.001).gap < proved.gap
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_default_gap_at_60_and_25():
+    result = solve(generate(60, 25, sort_plan=False), reorder=True)
+    assert check_certificate(result) <= result.gap <= 0.015
+
+
+def test_shifts_stay_heuristic():
+    assert by_prices(generate(20, 5, sort_plan=False), reorder=True, disruption="total-shift").status == "heuristic"
