@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +13,10 @@ from core.errors import InputError, check_count
 from core.instance import Instance
 from core.measures import allowance, tolerances
 from core.schedule import Schedule, evaluate
+from core.tables import data_frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Front:
@@ -66,6 +71,11 @@ class Front:
     def spread(self, count: int) -> Ints:
         """Return the indices of up to `count` points, evenly spaced along the front, with both ends."""
         return spread(self.points, check_count("count", count, least=2))
+
+    def to_pandas(self) -> "DataFrame":
+        """Return the points, in the columns cost and disruption. Row k belongs to `schedule(k)`."""
+        settings = {"measure": self.measure, "a": self.instance.a, "b": self.instance.b}
+        return data_frame(self.points, ["cost", "disruption"], settings)
 
 
 def as_budget(disruption: float) -> str:

@@ -14,6 +14,7 @@ from core.arrays import Floats, Ints, sealed
 from core.errors import InputError, LimitError, RushfrontWarning, check_number
 from core.job import FIELDS, Job
 from core.lemmas import makespan, run_in_order
+from core.origin import Calendar, Origin
 
 Jobs = Mapping[Any, float] | Iterable[float | Job]
 
@@ -57,7 +58,9 @@ class Instance:
         *,
         now: float = 0.0,
         starts: Iterable[float] | None = None,
+        _origin: Origin | None = None,
     ) -> None:
+        self._origin = _origin or Origin()
         self.a = check_number("a", a, positive=True)
         self.b = check_number("b", b)
         self.now = check_number("now", now)
@@ -98,6 +101,11 @@ class Instance:
 
     def __delattr__(self, name: str) -> None:
         raise AttributeError(f"an Instance cannot be changed, so build a new one for another {name}")
+
+    @property
+    def clock(self) -> Calendar | None:
+        """The `Clock` that `read_jobs` was given or found. Summaries, plots and writers use it by default."""
+        return self._origin.clock
 
     @property
     def open_planned(self) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from core.answer import Answer
-from core.text.summary import as_html, as_text
+from core.text.summary import as_html, as_text, describe_reordering
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,7 +12,7 @@ class Result(Answer):
 
     def summary(self) -> str:
         """Describe the result in a few lines of plain text."""
-        return as_text(self)
+        return f"{as_text(self, self.front.instance.clock)}\n{describe_reordering(self, 'reorder=True')}".rstrip()
 
     def _repr_html_(self) -> str:
-        return as_html(self)
+        return as_html(self, self.front.instance.clock)

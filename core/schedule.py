@@ -1,6 +1,7 @@
 """A schedule, its two objectives, and the two everyday policies."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,11 @@ from core.arrays import Floats, Ints, read_only
 from core.errors import InputError, check_choice
 from core.instance import Instance
 from core.measures import MEASURES, counts_places, passed_after, takes_largest
+from core.origin import Calendar
+from core.tables import data_frame, schedule_header, schedule_rows, schedule_settings
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +58,12 @@ class Schedule:
     def broken_promises(self) -> int:
         """How many jobs end later than promised."""
         return int(np.count_nonzero(self.delay))
+
+    def to_pandas(self, clock: Calendar | None = None) -> "DataFrame":
+        """Return the table that `write_schedule` writes. `read_jobs` takes it as the next plan."""
+        clock = clock or self.instance.clock
+        header, settings = schedule_header(self.instance, clock), schedule_settings(self.instance, clock, None)
+        return data_frame(list(schedule_rows(self, clock)), header, settings)
 
 
 def evaluate(instance: Instance, order: ArrayLike, disruption: str = "total-delay") -> Schedule:

@@ -42,7 +42,7 @@ FIRST_EFFORT = 0.1
 FEW_STATES = 2000
 #: Each stage of a proof: effort for the search, lines spread evenly, lines at the worst corners, and knots.
 STAGES = ((0.6, 14, 12, 1.0), (3.0, 0, 8, 2.0), (3.0, 8, 24, 2.0), (3.0, 0, 24, 3.0))
-#: Unless a gap is asked for, only a small instance that misses this one gets the second stage.
+#: Unless a gap is asked for, only a small instance with no fields that misses this one gets the second stage.
 GOOD_GAP = 0.013
 #: Fields make every step dearer. So a large instance with fields, far beyond the exact search, starts with less.
 QUICK_STAGE, QUICK_JOBS, QUICK_FREE_JOBS = (0.15, 3, 0, 1.0), 120, 24
@@ -166,7 +166,7 @@ class _Solver:
             return self._complete(corners_of(self._front().points, is_whole(self.measure)))
         except TooMuchWork as reason:
             self._refuse(reason)
-            for stage in later[: None if self.request.gap else int(size <= QUICK_JOBS)]:
+            for stage in later[: None if self.request.gap else int(size <= QUICK_JOBS and not self.instance.fields)]:
                 if self.prover and self._short_of_the_gap(self.request.gap or GOOD_GAP):
                     self._price(*stage)
             raise

@@ -28,7 +28,7 @@ from exact.streaming.file_format import StoredFront
 from exact.streaming.writer import stream_front
 from heuristics import Parameters
 from rushfront.auditing import audit
-from rushfront.clock import Clock
+from rushfront.calendar.clock import Clock
 from rushfront.plots import plot_front, plot_schedule
 from rushfront.reading.instances import read_jobs
 from rushfront.report import write_report

@@ -10,6 +10,7 @@ from core.instance import Instance
 from core.measures import MEASURES
 from core.runtime.control import Control, Executor, Progress
 from heuristics.parameters import METHODS, Parameters
+from rushfront.reading.formats.files import is_frame
 from rushfront.solving import check_instance, check_parameters
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def audit(
     Args:
         methods: names of our heuristics, or functions `f(instance, seed)`, alone, in a list or
             in a `{label: method}` mapping. By default all of ours that serve the jobs, unless `against` is given.
-        against: a front file or a finished front, or a `{label: front}` mapping of them.
+        against: a front file, a DataFrame or a finished front, or a `{label: front}` mapping of them.
         runs: how often each method runs, with the seeds from `seed` up.
         keep_order: judge against the schedules that keep the plan's order, and not against all.
         executor: a `concurrent.futures.Executor`, a Dask scheduler's address, or None for threads.
@@ -70,7 +71,7 @@ def audit(
         against = {} if against is None else {label: against}
     fronts = {
         str(label): read_front(front, instance, disruption)
-        if isinstance(front, str | os.PathLike)
+        if isinstance(front, str | os.PathLike) or is_frame(front) or hasattr(front, "read")
         else [submission(instance, disruption, front)]
         for label, front in against.items()
     }

@@ -1,14 +1,18 @@
 """Matplotlib pictures of a front and of a schedule."""
 
+import textwrap
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from core.arrays import Floats
 from core.front import Front
 from core.result import Result
 from core.schedule import Schedule, append_new, sort_all
-from core.text.formatting import printable, width
-from rushfront.clock import SECONDS, Clock
+from core.text.formatting import listed, printable, width
+from core.text.orders import describe_cost, new_orders, short_name, when
+from rushfront.calendar.clock import Clock, clock_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,6 +24,7 @@ _BARS = {
     "On time": ("#b9d7ee", None),
     "Delayed": ("#f6c87a", ".."),
     "New": ("#8fd6bd", "//"),
+    "New, late": ("#f2a48c", "//"),
     "Frozen": ("#d9d9d9", "xx"),
 }
 _CJK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "SimHei")
@@ -42,10 +47,11 @@ def plot_front(result: Result | Front, ax: "Axes | None" = None, *, label: str |
         marks += [("Sort all jobs", "s", sort_all(front.instance, front.measure))]
         marks += [("Chosen", "o", result.chosen)] if isinstance(result, Result) else []
         for text, marker, schedule in marks:
+            text += " (misses a deadline)" * bool(schedule.missed_deadlines)
             ax.plot(
                 schedule.disruption, schedule.cost, marker, color="black", fillstyle="none", markersize=10, label=text
             )
-    ax.set(xlabel=f"Disruption ({front.measure.replace('-', ' ')})", ylabel="Cost (sum of finish times)")
+    ax.set(xlabel=f"Disruption ({front.measure.replace('-', ' ')})", ylabel=f"Cost ({describe_cost(front.instance)})")
     _legend(ax)
     return ax
 
@@ -59,17 +65,29 @@ def _legend(ax: "Axes") -> None:
 
 
 def plot_schedule(schedule: Schedule, ax: "Axes | None" = None, *, clock: Clock | None = None) -> "Axes":
-    """Draw a schedule as a Gantt chart under the original plan. `clock` puts dates on the axis."""
-    from matplotlib import dates, font_manager
+    """Draw a schedule as a Gantt chart under the original plan, with due dates, idle time and breaks.
 
-    ax = ax or _new_axes(10, 2.8)
+    `clock` puts dates on the axis. By default it is the one that the jobs were read with.
+    """
+    from matplotlib import dates
+
+    ax, clock = ax or _new_axes(10, 3.2), clock_of(schedule.instance, clock)
     instance, planned = schedule.instance, len(schedule.instance.planned)
+
+    def along(times: Floats, starting: bool = False) -> Floats:
+        if clock is None:
+            return times
+        return np.array(
+            dates.date2num([clock.at(time, starting=starting).replace(tzinfo=None) for time in times.tolist()])
+        )
+
     jobs = np.concatenate([np.arange(planned), schedule.order])
-    start, finish = np.append(instance.starts, schedule.start), np.append(instance.promises, schedule.finish)
+    start = along(np.append(instance.starts, schedule.start), True)
+    finish = along(np.append(instance.finishes, schedule.finish))
     lane, late = np.arange(len(jobs)) < planned, np.append(np.zeros(planned), schedule.delay) > 0
-    kinds = np.select([jobs < instance.frozen, jobs >= planned, late], ["Frozen", "New", "Delayed"], "On time")
-    origin, scale = (
-        (dates.date2num(clock.start.replace(tzinfo=None)), SECONDS[clock.unit] / 86_400) if clock else (0, 1)
+    is_new = jobs >= planned
+    kinds = np.select(
+        [jobs < instance.frozen, is_new & late, is_new, late], ["Frozen", "New, late", "New", "Delayed"], "On time"
     )
     for kind, (colour, hatch) in _BARS.items():
         style: dict[str, Any] = {
@@ -81,28 +99,81 @@ def plot_schedule(schedule: Schedule, ax: "Axes | None" = None, *, clock: Clock 
         }
         for row in (0, 1):
             if (bars := (kinds == kind) & (lane == row)).any():
-                spans = np.column_stack([origin + scale * start[bars], scale * (finish - start)[bars]])
-                ax.broken_barh(spans.tolist(), (row - 0.35, 0.7), **style)
+                ax.broken_barh(np.column_stack([start, finish - start])[bars].tolist(), (row - 0.35, 0.7), **style)
                 style.pop("label", None)
-
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    fonts = ["sans-serif", *(name for name in _CJK_FONTS if name in installed)]
-    room = (finish - start) / finish.max() * ax.get_window_extent().width * 72 / ax.figure.dpi
-    for k in np.flatnonzero(room > 11):
-        name = printable(instance.names[jobs[k]])
-        across = room[k] > 5.5 * width(name) + 4
-        text: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "rotation": 0 if across else 90}
-        text |= {"fontfamily": fonts, "parse_math": False, "bbox": {"color": _BARS[kinds[k]][0], "pad": 0.5}}
-        ax.text(origin + scale * (start[k] + finish[k]) / 2, int(lane[k]), name if across else _clip(name), **text)
+    _mark_dates(ax, schedule, along)
+    last = max(schedule.finish.max(initial=0), instance.finishes.max(initial=0))
+    if clock and (breaks := clock._breaks(last)):
+        spans = [(begin, end - begin) for begin, end in dates.date2num(breaks).tolist()]
+        ax.broken_barh(spans, (-0.75, 2.25), facecolor="#e3e3e3", alpha=0.75, linewidth=0, label="Break", zorder=1.5)
     if instance.now:
-        ax.axvline(origin + scale * instance.now, color="black", linestyle="--", linewidth=1, label="Now")
+        ax.axvline(along(np.array([instance.now]), True)[0], color="black", linestyle="--", linewidth=1, label="Now")
     if clock:
         ax.xaxis_date()
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
-    ax.set(yticks=[0, 1], yticklabels=["Revised", "Plan"], ylim=(-0.5, 1.5), xlabel="" if clock else "Time")
+    ax.set(yticks=[0, 1], yticklabels=["Revised", "Plan"], ylim=(-0.75, 1.5))
+    ax.set_xlabel(
+        "\n".join(filter(None, ["" if clock else "Time", _caption(schedule, clock)])),
+        parse_math=False,
+        fontsize=9,
+        fontfamily=_fonts(),
+    )
     ax.margins(x=0.01)
-    ax.legend(ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+    _name_bars(ax, [instance.names[job] for job in jobs], start, finish, lane, kinds)
+    if len(jobs):
+        ax.legend(ncols=9, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, columnspacing=1, fontsize=9)
     return ax
+
+
+def _mark_dates(ax: "Axes", schedule: Schedule, along: Callable[..., Floats]) -> None:
+    """Mark idle time, and each date that falls before the work ends. A line joins a late job to its due date."""
+    instance, order, last = schedule.instance, schedule.order, schedule.finish.max(initial=0)
+    free = np.maximum(np.append(0, schedule.finish[:-1]), instance.now)[: len(order)]
+    if (waits := schedule.start > free * (1 + 1e-9)).any():
+        begin, end = along(free[waits], True), along(schedule.start[waits])
+        ax.hlines(0 * begin, begin, end, color="#444", linestyle=":", label="Idle")
+    for label, marker, times in (("Due", "^", instance.dues[order]), ("Deadline", "X", instance.deadlines[order])):
+        if (shown := (times >= 0) & (times <= 1.1 * last)).any():
+            missed = (schedule.finish > times * (1 + 1e-12))[shown]
+            at, height = along(times[shown]), -0.44 - 0.08 * (np.arange(shown.sum()) % 4)
+            ax.scatter(at, height, 22, np.where(missed, "#c24a00", "#1c2430"), marker=marker, zorder=3)
+            ax.hlines(height[missed], at[missed], along(schedule.finish[shown][missed]), color="#c24a00", linewidth=0.8)
+            ax.plot([], [], marker, color="#1c2430", label=label)
+
+
+def _caption(schedule: Schedule, clock: Clock | None) -> str:
+    orders = new_orders(schedule)
+    verdicts = {None: "", True: " (on time)", False: " (late)"}
+    done = [
+        f"{short_name(o.job)} at {when(o.finish, clock)}{verdicts[o.meets_date]}"
+        for o in orders
+        if o.finish is not None
+    ]
+    parts = [
+        f"Done: {listed(done, 3)}." * bool(done),
+        f"Declined: {listed(list(map(short_name, schedule.declined)), 3)}." * bool(schedule.declined),
+    ]
+    return textwrap.fill(" ".join(filter(None, parts)), 130)
+
+
+def _fonts() -> list[str]:
+    from matplotlib import font_manager
+
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["sans-serif", *(name for name in _CJK_FONTS if name in installed)]
+
+
+def _name_bars(
+    ax: "Axes", names: list[str], start: Floats, finish: Floats, lane: np.ndarray, kinds: np.ndarray
+) -> None:
+    fonts = _fonts()
+    room = (finish - start) / np.ptp(ax.get_xlim()) * ax.get_window_extent().width * 72 / ax.figure.dpi
+    for k in np.flatnonzero(room > 11):
+        name = printable(names[k])
+        across = room[k] > 5.5 * width(name) + 4
+        text: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "rotation": 0 if across else 90}
+        text |= {"fontfamily": fonts, "parse_math": False, "bbox": {"color": _BARS[kinds[k]][0], "pad": 0.5}}
+        ax.text((start[k] + finish[k]) / 2, int(lane[k]), name if across else _clip(name), **text)
 
 
 def _clip(name: str) -> str:

@@ -2,24 +2,28 @@
 
 import io
 import json
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import product
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
+
 from core.errors import InputError, LimitError
+from core.front import Front
 from core.instance import Instance
 from core.result import Result
 from core.runtime.files import PathLike, replacing
 from core.schedule import Schedule
-from rushfront.clock import Clock
-from rushfront.reading.jobs import SCHEDULE_COLUMNS
-from rushfront.reading.json_tables import FORMAT
+from core.tables import field_cells, schedule_header, schedule_rows, schedule_settings
+from core.text.orders import new_orders, unused_dates_missed
+from rushfront.calendar.clock import Clock, clock_of
 from rushfront.reading.table import guard_formula
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 XLSX_ROWS = 1_048_575
+_CHUNK = 1 << 13
 
 
 def write_schedule(schedule: Schedule, path: PathLike, *, clock: Clock | None = None, unit: str | None = None) -> None:
@@ -27,41 +31,65 @@ def write_schedule(schedule: Schedule, path: PathLike, *, clock: Clock | None = 
 
     `clock` adds real dates, and `unit` records the unit of time when there is no clock.
     """
-    instance, unit = schedule.instance, clock.unit if clock else unit
-    header, rows = schedule_table(schedule, clock)
-    settings = {"a": instance.a, "b": instance.b, **({"unit": unit} if unit else {})}
+    instance, clock = schedule.instance, clock_of(schedule.instance, clock)
+    header, rows = schedule_header(instance, clock), schedule_rows(schedule, clock)
+    settings = schedule_settings(instance, clock, unit)
     if check_suffix(path) == ".json":
-        about = {**settings, "cost": schedule.cost, "disruption": schedule.disruption}
-        _write(path, header, rows, about, "schedule")
+        _write(path, header, rows, {**settings, "cost": schedule.cost, "disruption": schedule.disruption}, "schedule")
     else:
         _write(path, [*header, *settings], ([*row, *settings.values()] for row in rows), {}, "schedule")
 
 
-def write_front(result: Result, path: PathLike) -> None:
-    """Write every point of a result's front, at full precision. The suffix picks the format."""
-    points = result.front.points
-    if check_suffix(path) == ".xlsx" and len(points) > XLSX_ROWS:
-        raise LimitError(f"{path}: the front has {len(points):,} points, and a sheet holds {XLSX_ROWS:,}; write CSV")
-    rows = (row for start in range(0, len(points), 1 << 16) for row in points[start : start + (1 << 16)].tolist())
-    _write(path, ["cost", "disruption"], rows, describe_result(result), "points")
+def write_front(result: Result | Front, path: PathLike) -> None:
+    """Write every point of a front, at full precision. The suffix picks the format."""
+    points, suffix = (result.front if isinstance(result, Result) else result).points, check_suffix(path)
+    if suffix == ".xlsx":
+        if len(points) > XLSX_ROWS:
+            raise LimitError(
+                f"{path}: the front has {len(points):,} points, and a sheet holds {XLSX_ROWS:,}; write CSV"
+            )
+        _write(path, ["cost", "disruption"], (row.tolist() for row in points), {}, "points")
+        return
+    import orjson
+
+    if suffix == ".json":
+        head, tail = f'{json.dumps(describe_result(result))[:-1]}, "points": [\n{{"cost": ', "}\n]}\n"
+        within, between = b', "disruption": ', b'},\n{"cost": '
+    else:
+        within, between = b"," if suffix == ".csv" else b"\t", b"\n"
+        head, tail = f"cost{within.decode()}disruption\n", "\n"
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        file.write(head.encode())
+        for start in range(0, len(points), _CHUNK):
+            # orjson prints the shortest digits that read back exactly, many times faster than Python.
+            flat = np.ascontiguousarray(points[start : start + _CHUNK]).ravel()
+            text = np.frombuffer(bytearray(orjson.dumps(flat, option=orjson.OPT_SERIALIZE_NUMPY)), np.uint8)[1:-1]
+            commas = np.flatnonzero(text == ord(","))
+            text[commas[::2]], text[commas[1::2]] = 1, 2
+            file.write(between * bool(start) + text.tobytes().replace(b"\1", within).replace(b"\2", between))
+        file.write(tail.encode())
 
 
 def write_jobs(instance: Instance, target: PathLike | TextIO) -> None:
-    """Write an instance's jobs as a table of job, duration and kind."""
+    """Write an instance's jobs as a table of job, duration, kind and any fields."""
     kinds = ["planned"] * len(instance.planned) + ["new"] * len(instance.new)
-    header, rows = ["job", "duration", "kind"], zip(instance.names, instance.durations.tolist(), kinds, strict=True)
+    header = ["job", "duration", "kind", *instance.fields_used()]
+    cells = zip(instance.names, instance.durations.tolist(), kinds, field_cells(instance), strict=True)
+    rows = ([*row, *fields] for *row, fields in cells)
     if isinstance(target, io.TextIOBase):
         _write_csv(target, header, rows, ",")
     else:
         _write(target, header, rows, {}, "jobs")  # type: ignore[arg-type]
 
 
-def describe_result(result: Result) -> dict[str, Any]:
-    """Return what is proved, and about which problem, as JSON data."""
-    front = result.front
-    proved = {"method": result.method, "status": result.status, "scope": result.scope, "gap": result.gap}
+def describe_result(result: Result | Front) -> dict[str, Any]:
+    """Return what is proved, and about which problem, as JSON data. A bare front proves nothing."""
+    proved = {}
+    if isinstance(result, Result):
+        proved = {"method": result.method, "status": result.status, "scope": result.scope, "gap": result.gap}
+    front = result.front if isinstance(result, Result) else result
     problem = {"measure": front.measure, "a": front.instance.a, "b": front.instance.b, "now": front.instance.now}
-    return {"format": FORMAT, **proved, "n_points": len(front), **problem}
+    return {"format": 1, **proved, "n_points": len(front), **problem}
 
 
 def describe_chosen(result: Result, clock: Clock | None) -> dict[str, Any]:
@@ -77,31 +105,29 @@ def describe_chosen(result: Result, clock: Clock | None) -> dict[str, Any]:
         "optimal": result.chosen_is_optimal,
         "cost_bound": result.cost_bound,
     }
+    orders = [order._asdict() for order in new_orders(chosen)]
+    described |= {"declined": chosen.declined, "new_orders": orders, "late": _late_jobs(chosen)}
+    described["unused_dates_missed"] = unused_dates_missed(chosen)
     if clock:
-        described["start_at"] = [clock.at(time).isoformat() for time in chosen.start.tolist()]
+        described["start_at"] = [clock.at(time, starting=True).isoformat() for time in chosen.start.tolist()]
         described["finish_at"] = [clock.at(time).isoformat() for time in chosen.finish.tolist()]
+        for order, key in product(orders, ("finish", "date")):
+            order[f"{key}_at"] = None if order[key] is None else clock.at(order[key]).isoformat()
     return described
+
+
+def _late_jobs(schedule: Schedule) -> dict[str, float]:
+    names, late = schedule.instance.names, np.flatnonzero(schedule.delay)
+    return {
+        names[job]: delay
+        for job, delay in zip(schedule.order[late].tolist(), schedule.delay[late].tolist(), strict=True)
+    }
 
 
 def check_suffix(path: PathLike) -> str:
     if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
         raise InputError(f"{path}: the name must end in {', '.join(SUFFIXES)}, which picks the format")
     return suffix
-
-
-def schedule_table(schedule: Schedule, clock: Clock | None) -> tuple[list[str], Iterator[list[Any]]]:
-    instance = schedule.instance
-
-    def rows() -> Iterator[list[Any]]:
-        columns = schedule.order, schedule.start, schedule.finish, schedule.promised, schedule.delay
-        for job, start, finish, promise, delay in zip(*(column.tolist() for column in columns), strict=True):
-            new = math.isnan(promise)
-            times = [start, finish, None if new else promise]
-            dates = [None if time is None else clock.at(time) for time in times] if clock else []
-            role = "new" if new else "frozen" if job < instance.frozen else "planned"
-            yield [instance.names[job], float(instance.durations[job]), *times, None if new else delay, role, *dates]
-
-    return [*SCHEDULE_COLUMNS, "role", *(["start_at", "finish_at", "promised_at"] if clock else [])], rows()
 
 
 def _write(path: PathLike, header: list[str], rows: Iterable[Sequence[Any]], about: dict[str, Any], name: str) -> None:
@@ -112,7 +138,7 @@ def _write(path: PathLike, header: list[str], rows: Iterable[Sequence[Any]], abo
             return
         with scratch.open("w", encoding="utf-8", newline="") as file:
             if suffix == ".json":
-                file.write(f'{json.dumps({"format": FORMAT, **about})[:-1]}, "{name}": [')
+                file.write(f'{json.dumps({"format": 1, **about})[:-1]}, "{name}": [')
                 encode = json.JSONEncoder(ensure_ascii=False, default=datetime.isoformat).encode
                 file.writelines(
                     f"{',' * bool(k)}\n{encode(dict(zip(header, row, strict=True)))}" for k, row in enumerate(rows)
@@ -131,8 +157,7 @@ def _write_csv(file: Any, header: list[str], rows: Iterable[Sequence[Any]], deli
         return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;\t"\r\n') else text
 
     file.write(delimiter.join(header) + "\n")
-    # Only a front's rows start with a number. They hold no text, and there can be millions.
-    file.writelines(delimiter.join(map(repr if type(row[0]) is float else cell, row)) + "\n" for row in rows)
+    file.writelines(delimiter.join(map(cell, row)) + "\n" for row in rows)
 
 
 def _write_xlsx(path: Path, header: list[str], rows: Iterable[Sequence[Any]], name: str) -> None:

@@ -101,6 +101,13 @@ def five_jobs():
     return rushfront.Instance(planned=[2, 5, 9], new=[1, 4], a=1, b=0.1)
 
 
+def shop_with_a_wait():
+    """The machine waits for R, which is late, delays C and would miss its deadline if appended. S is declined."""
+    job = rushfront.Job
+    planned = [job("A", 4), job("B", 6, due=14), job("C", 3, due=15)]
+    return rushfront.Instance(planned, [job("R", 2, 2, due=5, deadline=9, release=5), job("S", 2, decline_cost=3)])
+
+
 def assert_same_points(found, true):
     true = np.asarray(true)
     assert len(found) == len(true)

@@ -57,3 +57,10 @@ def test_a_reproduction_of_format_1_is_resumed_and_not_run_again(tmp_path):
     reproduce(folder, runs=1, experiments=[1], iterations=1, progress=lambda *step: steps.append(step))
     assert steps[0] == ("Running trials", 1, 1)
     assert (folder / "runs.csv").read_text() == stored
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
+def test_schedules_of_format_2_open(suffix):
+    plan, job = rushfront.read_jobs(CASES / "format-2" / f"schedule.{suffix}"), rushfront.Job
+    assert plan.jobs == (job("A", 4), job("R", 2, 2, 5, 9, 5), job("B", 6, due=14), job("C", 3, due=15))
+    assert (plan.finishes.tolist(), plan.clock.format(13)) == ([4, 7, 13, 16], "2026-03-30 12:00")

@@ -3,50 +3,69 @@
 import html
 import math
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from core.answer import Answer
 from core.arrays import round_up
-from core.measures import counts_places
-from core.schedule import Schedule
-from core.text.formatting import decimals_for, number, plural, printable, table, width
+from core.measures import is_whole
+from core.origin import Calendar
+from core.schedule import Schedule, sort_all
+from core.text.formatting import decimals_for, number, plural, table, width
+from core.text.orders import describe_promises, order_table, promises_open, remarks, short_name
 
-CHOICES, COLUMNS, ORDER_LINES = 10, 80, 4
-_NAME_LENGTH = 24
+CHOICES, COLUMNS, ORDER_LINES = 10, 80, 3
+#: Reordering is worth a line if it can save this share of the cost of appending, beyond what the front saves.
+WORTH_REORDERING = 0.03
 _CELL = 'style="text-align: right; padding: 0 0.6em"'
 
 
-def as_text(result: Answer, when: Callable[[float], str] | None = None) -> str:
-    """Return one screen. `when` turns a time into a date."""
+def as_text(result: Answer, clock: Calendar | None = None) -> str:
+    """Return one screen."""
     header, rows = choices(result)
-    lines = [*_wrap(describe_instance(result, when)), *_wrap(describe_proof(result)), *table([header, *rows])]
-    lines += [*_wrap(describe_chosen(result, when)), *_order_lines(result.chosen)]
-    return "\n".join(lines)
+    lines = [*_wrap(describe_instance(result, clock)), *_wrap(describe_proof(result)), *table([header, *rows])]
+    lines += [*_wrap(describe_chosen(result, clock)), *_order_lines(result.chosen)]
+    orders = order_table(result.chosen, clock)
+    return "\n".join([*lines, *(_wrap(orders[0]) if len(orders) == 1 else orders)])
 
 
-def as_html(result: Answer) -> str:
+def as_html(result: Answer, clock: Calendar | None = None) -> str:
     """Return the same, with a sketch of the front, for a notebook."""
     header, rows = choices(result)
     cells = ["".join(f"<th {_CELL}>{html.escape(cell)}</th>" for cell in header)]
     cells += ["".join(f"<td {_CELL}>{html.escape(cell)}</td>" for cell in row) for row in rows]
-    before = describe_instance(result), describe_proof(result)
-    after = describe_chosen(result), " ".join(_order_lines(result.chosen))
+    before = describe_instance(result, clock), describe_proof(result)
+    after = describe_chosen(result, clock), " ".join(_order_lines(result.chosen))
+    orders = html.escape("\n".join(order_table(result.chosen, clock)))
     return (
         f"<div><p>{'<br>'.join(map(html.escape, before))}</p>{_sketch(result)}"
         f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
-        f"<p>{'<br>'.join(map(html.escape, after))}</p></div>"
+        f"<p>{'<br>'.join(map(html.escape, after))}</p><pre>{orders}</pre></div>"
     )
 
 
-def describe_instance(result: Answer, when: Callable[[float], str] | None = None) -> str:
+def describe_instance(result: Answer, clock: Calendar | None = None) -> str:
     instance = result.front.instance
     text = f"{len(instance.planned):,} planned and {plural(len(instance.new), 'new job')}, "
     text += f"a = {instance.a:g}, b = {instance.b:g}"
     if instance.now:
-        text += f", now = {when(instance.now) if when else f'{instance.now:g}'} ({instance.frozen:,} frozen)"
-    return text + "."
+        now = clock.format(instance.now, starting=True) if clock else f"{instance.now:g}"
+        text += f", now = {now} ({instance.frozen:,} frozen)"
+    return " ".join([text + ".", *remarks(instance)])
+
+
+def describe_reordering(result: Answer, option: str) -> str:
+    """Say what freeing the plan's order could save, or nothing if that is little. Sorting shows it at once."""
+    instance = result.front.instance
+    if result.scope == "all" or result.method not in ("auto", "exact") or not instance.append_cost:
+        return ""
+    cheapest = sort_all(instance)
+    kept, freed = 1 - np.array([result.front.points[-1, 0], cheapest.cost]) / instance.append_cost
+    if freed - kept < WORTH_REORDERING or cheapest.missed_deadlines:
+        return ""
+    saving = f"{freed:.0%} or more" if {"release", "decline_cost"} & set(instance.fields) else f"up to {freed:.0%}"
+    return f"With {option}, planned jobs can swap too and save {saving}, not {kept:.0%}."
 
 
 def describe_proof(result: Answer) -> str:
@@ -62,7 +81,7 @@ def describe_proof(result: Answer) -> str:
     return f"Heuristic ({method}): {points} found among {among}. Nothing is proved, and better ones may exist."
 
 
-def describe_chosen(result: Answer, when: Callable[[float], str] | None = None) -> str:
+def describe_chosen(result: Answer, clock: Calendar | None = None) -> str:
     chosen = result.chosen
     if result.budget is None:
         text = "Chosen: the knee." if len(result.front) > 1 else "Chosen: the only point."
@@ -72,13 +91,8 @@ def describe_chosen(result: Answer, when: Callable[[float], str] | None = None) 
         text = f"Chosen: the cheapest found within budget {result.budget:g}"
         bound = result.cost_bound
         text += "." if bound is None else f"; none can cost less than {math.floor(bound * 100) / 100:.15g}."
-    if chosen.broken_promises:
-        worst = int(np.argmax(chosen.delay))
-        text += f" Worst delay: {_name(chosen, worst)}, by {chosen.delay[worst]:.4g}"
-        text += f" (to {when(chosen.finish[worst])})." if when else "."
-    else:
-        text += " It keeps every promise."
-    return text + (f" All work ends {when(chosen.finish[-1])}." if when else "")
+    ends = f" All work ends {clock.format(chosen.finish[-1])}." if clock and len(chosen.order) else ""
+    return f"{text} {describe_promises(chosen, clock)}{ends}"
 
 
 def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
@@ -89,9 +103,9 @@ def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
         shown.remove(min(shown[1:-1], key=lambda k: abs(k - chosen)))
     base = front.instance.append_cost
     digits = decimals_for(np.abs(base - front.points[[0, -1], 0]).max() or base)
-    disruption_digits = 0 if counts_places(front.measure) else decimals_for(front.points[-1, 1])
-    delay_digits = decimals_for(front.schedule(-1).delay.max())
-    rows = []
+    disruption_digits = 0 if is_whole(front.measure) else decimals_for(front.points[-1, 1])
+    delay_digits = decimals_for(front.schedule(-1).delay.max(initial=0))
+    rows, promises = [], promises_open(front.instance)
     for k in sorted({*shown, chosen}):
         schedule = result.chosen if k == chosen else front.schedule(k)
         saved = base - schedule.cost
@@ -102,11 +116,12 @@ def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
                 number(round_up(schedule.disruption, disruption_digits), disruption_digits),
                 number(schedule.cost, digits),
                 f"{number(saved, digits)} {f'({number(100 * saved / (base or 1), 1)}%)':>7}",
-                f"{schedule.broken_promises:,} of {len(front.instance.open_planned):,}",
-                number(schedule.delay.max(), delay_digits),
+                f"{schedule.broken_promises:,} of {promises:,}",
+                number(schedule.delay.max(initial=0), delay_digits),
             ]
         )
-    return ["", front.measure.replace("-", " "), "cost", "saved vs. append", "broken promises", "worst delay"], rows
+    measure = "disruption" if front.measure == "broken-promises" else front.measure.replace("-", " ")
+    return ["", measure, "cost", "saved vs. append", "broken promises", "worst delay"], rows
 
 
 def _wrap(text: str) -> list[str]:
@@ -114,8 +129,7 @@ def _wrap(text: str) -> list[str]:
 
 
 def _name(schedule: Schedule, place: int) -> str:
-    name = printable(schedule.instance.names[schedule.order[place]])
-    return name if len(name) <= _NAME_LENGTH else f"{name[:10]}~{name[-13:]}"
+    return short_name(schedule.instance.names[schedule.order[place]])
 
 
 def _runs(schedule: Schedule) -> Iterator[tuple[str, int]]:
@@ -123,7 +137,9 @@ def _runs(schedule: Schedule) -> Iterator[tuple[str, int]]:
     order, planned, place = schedule.order, len(schedule.instance.planned), schedule.instance.frozen
     while place < len(order):
         end = place + 1
-        while end < len(order) and order[end - 1] + 1 == order[end] < planned:
+        while (
+            not schedule.instance._origin.resorted and end < len(order) and order[end - 1] + 1 == order[end] < planned
+        ):
             end += 1
         if end - place > 3:
             yield f"{_name(schedule, place)} .. {_name(schedule, end - 1)}", end - place
@@ -145,7 +161,9 @@ def _order_lines(schedule: Schedule) -> list[str]:
         left -= jobs
         lines[-1] += f"{' ' if lines[-1] else '  '}{piece}{',' * bool(left)}"
     if not lines[0]:
-        return ["Every job has started, so there is nothing to move."]
+        return [
+            "Every job has started" + " or is declined" * bool(schedule.declined) + ", so there is nothing to move."
+        ]
     key = "* is new" + ("; .. runs as planned" if any(" .. " in line for line in lines) else "")
     return [f"Order{' after the frozen jobs' * bool(schedule.instance.frozen)} ({key}):", *lines]
 

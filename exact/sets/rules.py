@@ -34,7 +34,7 @@ class Rules(NamedTuple):
 
     def still_to_come(self, values: Floats) -> Floats:
         """Given a row for each job, return for each slot the sum over the rest of its chain."""
-        chains = np.split(np.concatenate([values, np.zeros_like(values[:1])])[self.jobs], self.firsts[1:])
+        chains = np.split(np.concatenate([values, np.zeros((1, *values.shape[1:]))])[self.jobs], self.firsts[1:])
         return np.concatenate([np.cumsum(chain[::-1], axis=0)[::-1] for chain in chains])
 
 

@@ -12,7 +12,7 @@ from rushfront.cli import planning, research
 from rushfront.cli.terminal import guarded, say
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for _command in (planning.solve, research.generate, research.audit, research.reproduce, research.stream):
+for _command in (planning.solve, planning.init, research.generate, research.audit, research.reproduce, research.stream):
     app.command()(guarded(_command))
 
 
@@ -24,7 +24,9 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _about(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.", metavar=" ")
+    ] = False,
 ) -> None:
     """Rush orders have arrived. Find the best trade between total cost and broken promises.
 

@@ -4,29 +4,34 @@ import functools
 import inspect
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, fields, is_dataclass
-from typing import Annotated, Any, NamedTuple
+from dataclasses import asdict, dataclass, is_dataclass
+from typing import Annotated, Any
 
 import typer
 
 from core.errors import InputError
-from core.instance import Instance
 from core.measures import MEASURES
 from core.runtime.files import check_writable
 from heuristics.parameters import Parameters
-from rushfront.clock import Clock, parse_moment
-from rushfront.reading.instances import JobFiles, Layout
+from rushfront.reading.instances import JobFiles
+from rushfront.reading.layout import OPTIONS, Layout, flag_of
+from rushfront.reading.shop import with_shop
 
 
 def option(text: str, *names: str, panel: str | None = None, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=text, rich_help_panel=panel, metavar=metavar, show_default=False)
 
 
-_reading = functools.partial(option, panel="Reading files", metavar="NAME")
+def flag(text: str, name: str, panel: str | None = None) -> Any:
+    """A flag takes no value, so none is shown."""
+    return option(text, name, panel=panel, metavar=" ")
+
+
 _tuning = functools.partial(option, panel="The paper's heuristics", metavar="N")
 
-Disruption = Annotated[str, option(f"{', '.join(MEASURES)}. Default: total-delay.", metavar="MEASURE")]
-AsJson = Annotated[bool, option("Print one JSON object and nothing else.", "--json")]
+MEASURE_HELP = f"{', '.join(MEASURES)}. Default: total-delay."
+Disruption = Annotated[str, option(MEASURE_HELP, metavar="MEASURE")]
+AsJson = Annotated[bool, flag("Print one JSON object and nothing else.", "--json")]
 Seed = Annotated[int, option("The seed for all chance. Default: 0.", metavar="S")]
 Workers = Annotated[int | None, option("Threads. Default: one for each core.", metavar="N")]
 Scheduler = Annotated[str | None, option("Run on the Dask cluster at this address.", metavar="ADDRESS")]
@@ -36,76 +41,57 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Let a command take a dataclass of options as one argument. Typer sees its fields."""
     own = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
-
-    @functools.wraps(command)
-    def run(**options: Any) -> None:
-        built = {name: group(**{f.name: options.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
-        command(**built, **options)
-
     flat = [
         parameter.replace(kind=parameter.KEYWORD_ONLY)
         for p in own
-        for parameter in (inspect.signature(groups[p.name]).parameters.values() if p.name in groups else [p])
+        for parameter in (_parameters(groups[p.name]) if p.name in groups else [p])
     ]
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        built = {
+            name: group(**{p.name: options.pop(p.name) for p in _parameters(group)}) for name, group in groups.items()
+        }
+        command(**built, **options)
+
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return run
 
 
-class Loaded(NamedTuple):
-    instance: Instance
-    files: JobFiles
-    clock: Clock | None
+def _parameters(group: type) -> list[inspect.Parameter]:
+    if group is not Layout:
+        return list(inspect.signature(group).parameters.values())
+    parameters = []
+    for name, described in OPTIONS.items():
+        about = described.metadata
+        kind = {list: list[str] | None, float: float | None}.get(about["type"], str | None)
+        shown = option(about["help"], flag_of(name), panel=about["panel"], metavar=about["metavar"])
+        annotation = Annotated[kind, shown]  # type: ignore[valid-type]
+        parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
+    return parameters
 
 
 @dataclass
 class JobOptions:
     jobs: Annotated[
-        str,
-        typer.Argument(help="CSV, TSV, xlsx or JSON with the columns job, duration and kind; - is standard input."),
+        str, typer.Argument(help="The jobs, as CSV, TSV, a workbook or JSON; - is standard input.", metavar="JOBS")
     ]
-    new: Annotated[str | None, typer.Argument(help="The new jobs, if JOBS is only the plan.", show_default=False)] = (
-        None
-    )
-    a: Annotated[float | None, option("A job of duration p that starts at t takes p(a + bt). Default: 1.", "-a")] = None
-    b: Annotated[float | None, option("How fast jobs deteriorate, per unit of time. Default: 0.", "-b")] = None
-    plan_order: Annotated[str, option("given (the rows' order, the default) or spt.", metavar="ORDER")] = "given"
-    now: Annotated[str | None, option("When the orders arrive: a number, or a date with --clock.", metavar="T")] = None
-    clock: Annotated[str | None, option("The date of time 0, such as 2026-03-02T06:00.", metavar="DATE")] = None
-    unit: Annotated[str | None, option("The unit of time: s, min, h or d.", "--unit", metavar="U")] = None
-    sheet: Annotated[str | None, _reading("The sheet of JOBS, by name or number.")] = None
-    new_sheet: Annotated[str | None, _reading("The sheet of NEW.")] = None
-    job_column: Annotated[str | None, _reading("The column of names, by header or number.")] = None
-    duration_column: Annotated[str | None, _reading("The column of normal durations.")] = None
-    kind_column: Annotated[str | None, _reading("The column that says planned or new.")] = None
-    decimal: Annotated[str | None, _reading("point or comma, to settle 1,250.", metavar="MARK")] = None
-    encoding: Annotated[str | None, _reading("The text encoding, such as cp1251.")] = None
+    new: Annotated[
+        str | None, typer.Argument(help="The new jobs, if JOBS is only the plan.", metavar="[NEW]", show_default=False)
+    ] = None
 
-    def load(self) -> Loaded:
-        files = JobFiles(self.jobs, self.new, Layout(**{f.name: getattr(self, f.name) for f in fields(Layout)}))
-        if self.clock is not None and files.unit is None:
-            raise InputError("--clock needs to know the unit of the durations; give --unit")
-        clock = None if self.clock is None else Clock(self.clock, str(files.unit))
-        return Loaded(files.instance(self.a, self.b, self._now(clock), self.plan_order), files, clock)
+    def load(self, layout: Layout) -> JobFiles:
+        return JobFiles(self.jobs, self.new, with_shop(layout)[0])
 
-    def check_outputs(self, outputs: Iterable[str]) -> None:
+    def check_outputs(self, outputs: Iterable[str], layout: Layout) -> None:
         """Refuse outputs that cannot be written, or that would replace an input or each other."""
-        taken = {_identity(path): "an input" for path in (self.jobs, self.new) if path}
+        taken = {_identity(path): "an input" for path in (self.jobs, self.new, layout.shop) if path}
         for path in outputs:
             check_writable(path)
             if (identity := _identity(path)) in taken:
                 raise InputError(f"{path}: this would overwrite {taken[identity]}; choose another name")
             taken[identity] = "another output"
-
-    def _now(self, clock: Clock | None) -> float | None:
-        if self.now is None:
-            return None
-        try:
-            return float(self.now)
-        except ValueError:
-            if clock is None:
-                raise InputError(f"--now must be a number, or a date if --clock is given, not {self.now!r}") from None
-            return clock.time_of(parse_moment("--now", self.now))
 
 
 def _identity(path: str) -> object:
@@ -131,7 +117,9 @@ class HeuristicOptions:
     cooling: Annotated[float | None, _tuning("Default: 0.95.", metavar="X")] = None
     first_acceptance: Annotated[float | None, _tuning("Sets the first temperature. Default: 0.9.", metavar="P")] = None
     acceptance: Annotated[str | None, _tuning("divide (the default) or printed.", metavar="RULE")] = None
-    keep_all: Annotated[bool, _tuning("Return every non-dominated point found.", "--keep-all", metavar=None)] = False
+    keep_all: Annotated[
+        bool, flag("Return every non-dominated point found.", "--keep-all", "The paper's heuristics")
+    ] = False
 
     def parameters(self) -> Parameters | None:
         given = {name: value for name, value in asdict(self).items() if value is not None and value is not False}

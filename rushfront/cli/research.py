@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import rushfront
+from core.job import FIELDS
 from core.runtime.console import printing, show
 from core.text.formatting import plural, printable
 from heuristics.parameters import METHODS
@@ -18,10 +19,12 @@ from rushfront.cli.options import (
     Scheduler,
     Seed,
     Workers,
+    flag,
     option,
     with_groups,
 )
 from rushfront.cli.terminal import progress
+from rushfront.reading.layout import Layout
 from rushfront.writing import write_jobs
 
 
@@ -29,11 +32,14 @@ def generate(
     old: Annotated[int, option("Planned jobs. Default: 30.", "--old", "--planned", metavar="N")] = 30,
     new: Annotated[int, option("New jobs. Default: 10.", metavar="N")] = 10,
     seed: Seed = 0,
-    unsorted: Annotated[bool, option("Leave the plan in random order.", "--unsorted")] = False,
+    unsorted: Annotated[bool, flag("Leave the plan in random order.", "--unsorted")] = False,
+    field: Annotated[
+        list[str] | None, option(f"Also draw {', '.join(FIELDS)} or all; repeatable.", metavar="F")
+    ] = None,
     out: Annotated[str | None, option("Write here, and not to standard output.", metavar="FILE")] = None,
 ) -> None:
     """Print a random job list like the paper's, which solves them with -b 0.0001."""
-    instance = rushfront.generate(old, new, seed, b=0, sort_plan=not unsorted)
+    instance = rushfront.generate(old, new, seed, b=1e-4 if field else 0, sort_plan=not unsorted, fields=field or ())
     if out is not None:
         write_jobs(instance, out)
         return
@@ -44,12 +50,13 @@ def generate(
 @with_groups
 def audit(
     source: JobOptions,
+    layout: Layout,
     *,
     method: Annotated[list[str] | None, option(f"{', '.join(METHODS)}; repeatable. Default: all.", metavar="M")] = None,
     against: Annotated[list[str] | None, option("A front from another tool; repeatable.", metavar="FILE")] = None,
     runs: Annotated[int, option("Runs of each method. Default: 30.", metavar="N")] = 30,
     disruption: Disruption = "total-delay",
-    keep_order: Annotated[bool, option("Judge within the plan's order.", "--keep-order")] = False,
+    keep_order: Annotated[bool, flag("Judge within the plan's order.", "--keep-order")] = False,
     seed: Seed = 0,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -59,7 +66,7 @@ def audit(
     """Measure heuristics against the true front. Exits 1 on an impossible or misreported point."""
     with progress() as update:
         found = rushfront.audit(
-            source.load().instance,
+            source.load(layout).instance,
             method or None,
             against={path: path for path in against} if against else None,
             runs=runs,
@@ -106,6 +113,7 @@ def reproduce(
 @with_groups
 def stream(
     source: JobOptions,
+    layout: Layout,
     *,
     out: Annotated[str, option("The file to write. The same command resumes it.", metavar="FILE")],
     disruption: Disruption = "total-delay",
@@ -114,8 +122,8 @@ def stream(
     as_json: AsJson = False,
 ) -> None:
     """Write an exact front that is too big for memory to a compact file."""
-    source.check_outputs([out, f"{out}.part"])
-    instance = source.load().instance
+    source.check_outputs([out, f"{out}.part"], layout)
+    instance = source.load(layout).instance
     with progress() as update:
         front = rushfront.stream_front(
             instance, out, disruption=disruption, executor=scheduler, workers=workers, progress=update

@@ -14,7 +14,7 @@ from typing import Any
 
 import typer
 
-from core.errors import InputError
+from core.errors import InputError, RushfrontWarning
 from core.runtime.control import COMPILING, Progress
 from core.text.formatting import printable
 
@@ -38,6 +38,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         previous = signal.signal(signal.SIGINT, _interrupt)
         try:
             with warnings.catch_warnings():
+                warnings.simplefilter("default", RushfrontWarning)
                 warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
                 command(**options)
         except InputError as error:

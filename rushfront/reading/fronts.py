@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 from itertools import groupby
 from typing import Any
@@ -10,9 +11,8 @@ import numpy as np
 
 from core.errors import InputError
 from core.instance import Instance
-from core.runtime.files import PathLike
 from exact.streaming.file_format import StoredFront, is_stream
-from rushfront.reading.files import read_table
+from rushfront.reading.formats.files import Source, read_table
 from rushfront.reading.numbers import NumberReader, looks_numeric
 from rushfront.reading.table import HEADER_ROWS, Row, Table, Wanted, as_text, fold, quote
 from rushfront.reading.vocabulary import is_total
@@ -30,11 +30,13 @@ _HEADERS = {"cost": "cost", "f1": "cost", "disruption": "disruption", "f2": "dis
 _HEADERS |= {"sequence": "order", "order": "order", "schedule": "order", "run": "run", "seed": "run", "set": "run"}
 
 
-def read_front(path: PathLike, instance: Instance, measure: str) -> list[Submission]:
+def read_front(path: Source, instance: Instance, measure: str) -> list[Submission]:
     """Return the file's runs. A `sequence` column of job names is re-evaluated."""
-    if is_stream(path):
+    if isinstance(path, str | os.PathLike) and is_stream(path):
         return [submission(instance, measure, StoredFront(path))]
-    table = read_table(path, Wanted(lambda text: fold(text) in _HEADERS, MAX_POINTS))
+    table = read_table(
+        path, Wanted(lambda titles: min(sum(fold(title) in _HEADERS for title in titles), 2), MAX_POINTS)
+    )
     _check_problem(table, instance, measure)
     for k, row in enumerate(table.rows[:HEADER_ROWS]):
         roles = [_HEADERS.get(fold(as_text(cell))) for cell in row.cells]

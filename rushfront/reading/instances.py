@@ -1,129 +1,170 @@
 """Build an instance from one table of jobs, or from a plan and a table of new jobs."""
 
+import difflib
 import math
 import warnings
-from dataclasses import dataclass
-from functools import partial
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
 
-from core.errors import InputError, RushfrontWarning, check_choice, check_number
-from core.instance import MAX_JOBS, Instance
-from core.runtime.files import PathLike
-from rushfront.clock import check_unit
-from rushfront.reading.columns import chosen_columns, find_columns, missing_column, recognises
-from rushfront.reading.files import read_table
-from rushfront.reading.jobs import Job, JobTable, read_rows
-from rushfront.reading.table import Wanted, quote
+import numpy as np
 
-PLAN_ORDERS = ("given", "spt")
-_ROUNDING = 1e-7
-
-
-@dataclass(frozen=True, kw_only=True)
-class Layout:
-    """What the caller says about the files. Whatever is None is worked out."""
-
-    sheet: str | None = None
-    new_sheet: str | None = None
-    job_column: str | None = None
-    duration_column: str | None = None
-    kind_column: str | None = None
-    unit: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
+from core.arrays import Floats
+from core.errors import InputError, RushfrontWarning, check_number
+from core.instance import Instance
+from core.job import Job
+from core.origin import Origin
+from rushfront.calendar.dates import parse_moment
+from rushfront.reading.fields import own_work, read_column, read_fields
+from rushfront.reading.formats.files import Source
+from rushfront.reading.jobs import JobTable, name_key
+from rushfront.reading.layout import Layout
+from rushfront.reading.plan import Draft, follow_own_times, written_starts
+from rushfront.reading.shop import with_shop
+from rushfront.reading.sources import read_tables
+from rushfront.reading.table import quote
+from rushfront.reading.timeline import settle_clock, settle_unit
+from rushfront.reading.unused import Unused, unused_columns
 
 
 def read_jobs(
-    path: PathLike,
-    new: PathLike | None = None,
+    path: Source,
+    new: "Source | None" = None,
     *,
     a: float | None = None,
     b: float | None = None,
-    now: float | None = None,
+    now: float | datetime | str | None = None,
     plan_order: str = "given",
-    **layout: str | None,
+    **layout: Any,
 ) -> Instance:
-    """Read an instance from CSV, TSV, xlsx or JSON; "-" is standard input.
+    """Read an instance from CSV, TSV, a workbook, JSON, an open file or a DataFrame; "-" is standard input.
+
+    A `RushfrontWarning` names each column that would change the answer but is not used.
 
     Args:
-        path: a table of job, duration and kind, or the plan if `new` names a table of new jobs.
+        path: a table of job, duration and kind, or the plan if `new` is a table of new jobs.
         a, b, now: as for `Instance`. By default they are the file's, if it has any, or 1, 0 and 0.
+            With a clock, `now` may be a date.
         plan_order: "given", or "spt" to sort the plan first.
-        **layout: `sheet`, `new_sheet`, `job_column`, `duration_column`, `kind_column`, `unit`,
-            `decimal` and `encoding`, each like the command's option of that name.
+        **layout: any reading option of `rushfront solve`, such as `due_column`, `where`, `firm`,
+            `shifts` or `shop`. `--new` is `new_jobs`, and `clock` may be a `Clock`.
     """
-    return JobFiles(path, new, Layout(**layout)).instance(a, b, now, plan_order)
+    given = Layout(a=a, b=b, now=now, plan_order=None if plan_order == "given" else plan_order, **layout)
+    return JobFiles(path, new, with_shop(given)[0]).instance
 
 
 class JobFiles:
-    """The jobs of one or two files, in one unit of time."""
+    """The jobs of one or two files, in one unit of time and on one clock."""
 
-    def __init__(self, path: PathLike, new: PathLike | None, layout: Layout) -> None:
-        if path == new == "-":
-            raise InputError("only one of the two tables can come from standard input")
-        roles = {"job": layout.job_column, "duration": layout.duration_column, "kind": layout.kind_column}
-        chosen = {role: str(column) for role, column in roles.items() if column is not None}
-        wanted = Wanted(partial(recognises, chosen), MAX_JOBS)
-        self._tables: list[JobTable] = []
-        for source, sheet in [(path, layout.sheet)] + ([] if new is None else [(new, layout.new_sheet)]):
-            table = read_table(source, wanted, None if sheet is None else str(sheet), layout.encoding)
-            self._tables.append(read_rows(table, find_columns(table, chosen, new is None), layout.decimal))
+    def __init__(self, path: Source, new: "Source | None", layout: Layout) -> None:
+        self._layout, self._tables = layout, read_tables(path, new, layout)
         self._plan = plan = self._tables[0]
-        for role, choice in chosen.items():  # A choice may be meant for only one of two files.
-            if not any(chosen_columns(table.columns.header, choice) for table in self._tables):
-                raise missing_column(plan.table, plan.columns.header, role, chosen)
-        if new is None and plan.columns.kind is None and not plan.is_schedule:
-            raise missing_column(plan.table, plan.columns.header, "kind", chosen)
-        self._check_new()
         #: The unit of all times, if anything states one.
-        self.unit = check_unit(layout.unit) if layout.unit else self._stated_unit()
+        self.unit = settle_unit(self._tables, layout)
+        self.clock = settle_clock(self._tables, layout, self.unit)
+        self._a = self._setting("a", 1.0) if layout.a is None else layout.a
+        self._b = self._setting("b", 0.0) if layout.b is None else layout.b
+        drafts = [draft for table in self._tables for draft in self._drafts(table)]
+        named = self._named("--new", layout.new_jobs, drafts)
+        is_new = [job.table is not plan or job.entry.kind == "new" or k in named for k, job in enumerate(drafts)]
+        planned, fresh = ([job for job, flag in zip(drafts, is_new, strict=True) if flag == side] for side in (0, 1))
+        rows, dated = [job.entry.row for job in planned], self.clock is not None
+        self.unused: list[tuple[JobTable, Unused]] = [
+            (table, one) for table in self._tables for one in unused_columns(table, rows * (table is plan), dated)
+        ]
+        self.instance = self._build(planned, fresh)
+        self.unused = [(table, one) for table, one in self.unused if not self._repeats_the_plan(table, one)]
+        for table, one in self.unused:
+            warnings.warn(f"{table.table.source}: {one.message()}", RushfrontWarning, stacklevel=3)
 
     def describe(self) -> str:
         """Say what was read."""
-        unit = f"; times in {self.unit}" if self.unit else ""
+        unit = f"; times in {self.unit}{' of work' * bool(self.clock and self.clock.shifts)}" if self.unit else ""
         return f"Read {' and '.join(table.describe() for table in self._tables)}{unit}."
 
-    def instance(self, a: float | None, b: float | None, now: float | None, plan_order: str = "given") -> Instance:
-        plan = self._plan
-        planned = [job for job in plan.jobs if job.kind != "new"]
-        if check_choice("plan order", plan_order, PLAN_ORDERS) == "spt":
-            planned.sort(key=lambda job: plan.duration(job, self.unit))
-        durations = {job.name: plan.duration(job, self.unit) for job in planned}
-        new = {
-            job.name: table.duration(job, self.unit)
-            for table in self._tables
-            for job in table.jobs
-            if table is not plan or job.kind == "new"
-        }
-        a = self._setting("a", 1.0) if a is None else check_number("a", a, positive=True)
-        b = self._setting("b", 0.0) if b is None else check_number("b", b)
-        starts, idle_until = self._starts(planned, a, b) if plan.is_schedule and planned else (None, 0.0)
-        now = self._default_now(planned, idle_until) if now is None else check_number("now", now)
-        try:
-            return Instance(durations, new, a, b, now=now, starts=starts)
-        except InputError as error:
-            raise type(error)(f"{plan.table.source}: {error}") from None
+    def _drafts(self, table: JobTable) -> list[Draft]:
+        drafts, day_hours = [], self._layout.day_hours
+        for job, fields in zip(table.jobs, read_fields(table, self.unit, self.clock), strict=True):
+            if job.work is None:
+                duration = own_work(table, job, fields, self._a, self._b)
+            else:
+                duration = sum(part.counted_in(self.unit, day_hours) for part in filter(None, (job.work, job.setup)))
+            drafts.append(Draft(table, job, duration, fields))
+        return drafts
 
-    def _check_new(self) -> None:
-        names = {job.key: job.row.number for job in self._plan.jobs}
-        for table in self._tables[1:]:
-            for job in table.jobs:
-                if job.key in names:
-                    where = f"{self._plan.table.source}, {self._plan.table.row_word} {names[job.key]}"
-                    raise table.table.error(job.row, f"duplicate job name {quote(job.name)}, also in {where}")
-                if job.kind == "planned":
-                    raise table.table.error(job.row, f"job {quote(job.name)} is marked planned, among the new jobs")
+    def _build(self, planned: list[Draft], new: list[Draft]) -> Instance:
+        plan, starts, idle_until = self._plan, None, 0.0
+        own_times, resorted = {"start", "finish"} & set(plan.used), plan.layout.plan_order == "spt"
+        if resorted and own_times:
+            raise InputError("--plan-order spt cannot sort a plan that follows its own times")
+        if resorted:
+            planned.sort(key=lambda job: job.duration)
+        if plan.is_schedule and planned:
+            for job in planned:  # An order that was accepted can no longer be declined.
+                job.fields.pop("decline_cost", None)
+            starts, idle_until = written_starts(plan, planned, self._a, self._b)
+        elif own_times:
+            follow_own_times(plan, planned, self._a, self._b, self.clock)
+        for job in planned:
+            if "decline_cost" in job.fields:
+                raise job.error("is planned, and only a new job can have a decline cost")
+        drafts, now = planned + new, self._now(planned, idle_until)
+        origin = Origin(self.clock, *self._unused_dates(drafts), resorted)
 
-    def _stated_unit(self) -> str | None:
-        if unit := next((table.unit for table in self._tables if table.unit), None):
-            return unit
-        jobs = [(table, job) for table in self._tables for job in table.jobs]
-        timed = [(table, job) for table, job in jobs if job.in_seconds]
-        if timed and len(timed) < len(jobs):
-            table, job = timed[0]
-            cell = quote(job.row.cell(table.columns.duration))
-            cause = f"the duration {cell} is a time, but other durations are numbers with no unit; give --unit"
-            raise table.table.error(job.row, cause)
-        return "h" if timed else None
+        def build() -> Instance:
+            jobs = [_as_job(job) if job.fields else job.duration for job in drafts]
+            pairs = list(zip((job.entry.name for job in drafts), jobs, strict=True))
+            groups: Any = dict(pairs[: len(planned)]), dict(pairs[len(planned) :])
+            try:
+                return Instance(*groups, a=self._a, b=self._b, now=now, starts=starts, _origin=origin)  # type: ignore[misc]
+            except InputError as error:
+                raise type(error)(f"{plan.table.source}: {error}") from None
+
+        if firm := self._named("--firm", self._layout.firm, drafts):
+            with warnings.catch_warnings(action="ignore"):
+                promises = build().all_promises
+            for k in firm:
+                if promises[k] == math.inf:
+                    raise drafts[k].error("is new and has no due date, so --firm has no promise to hold")
+                drafts[k].fields["deadline"] = min(promises[k], drafts[k].fields.get("deadline", math.inf))
+        return build()
+
+    def _named(self, option: str, names: tuple[str, ...] | None, drafts: list[Draft]) -> set[int]:
+        """Return the places of the jobs that an option names. One value may list several, with commas."""
+        places = {name_key(job.entry.name): k for k, job in enumerate(drafts)} if names else {}
+        keys = [name_key(name.strip()) for name in names or ()]
+        wanted = [part.strip() for key in keys for part in ([key] if key in places else key.split(","))]
+        for name in (name for name in wanted if name not in places):
+            hint = "".join(
+                f"; did you mean {quote(one)}?" for one in difflib.get_close_matches(name, list(places)[:5000], 1)
+            )
+            among = " among the rows that are kept" * bool(self._plan.dropped)
+            raise InputError(
+                f"{self._plan.table.source}: {option} names {quote(name)}, but there is no such job{among}{hint}"
+            )
+        return {places[name] for name in wanted}
+
+    def _repeats_the_plan(self, table: JobTable, one: Unused) -> bool:
+        """Whether an unused column of finishes only says what the plan's timing gives anyway."""
+        if one.role == "finish" and table is self._plan:
+            with suppress(InputError):
+                stated = read_column(table, "finish", one.column, self.unit, self.clock)
+                by_name = {job.name: time or 0 for job, time in zip(table.jobs, stated, strict=True)}
+                names, finishes = self.instance.names[: len(self.instance.planned)], self.instance.finishes
+                return np.allclose([by_name[name] for name in names], finishes, rtol=1e-7, atol=0)
+        return False
+
+    def _unused_dates(self, drafts: list[Draft]) -> tuple[tuple[str, ...], Floats | None]:
+        found = [(table, one) for table, one in self.unused if one.role in ("due", "deadline")]
+        titles, times = tuple(dict.fromkeys(one.title[:60] for _, one in found)), dict[str, float]()
+        with suppress(InputError):
+            for table, one in found:
+                for job, time in zip(
+                    table.jobs, read_column(table, one.role, one.column, self.unit, self.clock), strict=True
+                ):
+                    times[job.name] = min(times.get(job.name, math.inf), math.inf if time is None else time)
+            return titles, np.array([times.get(job.entry.name, math.inf) for job in drafts]) if found else None
+        return titles, None
 
     def _setting(self, name: str, default: float) -> float:
         plan, value = self._plan, self._plan.setting(name)
@@ -134,41 +175,35 @@ class JobFiles:
                 f"{plan.table.source}: its {name} counts in {plan.unit}, so the unit cannot be {self.unit}"
             )
         if name not in (plan.table.settings or {}):
-            value = plan.numbers(name, plan.jobs[:1])[0]
+            value = plan.numbers(name, plan.jobs[:1])[0] if plan.jobs else default
         return check_number(f"{plan.table.source}: {name}", value, positive=name == "a")
 
-    def _starts(self, planned: list[Job], a: float, b: float) -> tuple[list[float], float]:
-        """Return a written schedule's start times, and when its last idle time ends."""
-        plan = self._plan
-        starts, finishes = plan.numbers("start", planned), plan.numbers("finish", planned)
-        way_out = "To time the plan afresh, delete the start column"
-        if plan.unit not in (None, self.unit):
-            raise InputError(f"{plan.table.source}: this schedule counts in {plan.unit}, not {self.unit}. {way_out}")
-        end = idle_until = 0.0
-        for k, (job, finish) in enumerate(zip(planned, finishes, strict=True)):
-            # Saving a schedule from a spreadsheet rounds it, and that is not idle time.
-            start = starts[k] = end if math.isclose(starts[k], end, rel_tol=_ROUNDING) else starts[k]
-            expected = start + plan.duration(job, self.unit) * (a + b * start)
-            if not math.isclose(expected, finish, rel_tol=_ROUNDING):
-                cause = f"job {quote(job.name)} ends at {finish:g}, but a = {a:g} and b = {b:g} give {expected:g}"
-                raise plan.table.error(job.row, f"{cause}. Use the a and b that it was written with. {way_out}")
-            if start < end:
-                raise plan.table.error(
-                    job.row, f"job {quote(job.name)} starts before the job ahead of it ends. {way_out}"
-                )
-            idle_until, end = start if start > end else idle_until, expected
-        return starts, idle_until
-
-    def _default_now(self, planned: list[Job], idle_until: float) -> float:
-        plan = self._plan
+    def _now(self, planned: list[Draft], idle_until: float) -> float:
+        plan, now = self._plan, self._layout.now
+        if now is not None:
+            with suppress(ValueError, TypeError):
+                now = float(now)
+            if isinstance(now, float):
+                return check_number("now", now)
+            if self.clock is None:
+                raise InputError(f"--now must be a number, or a date if --clock is given, not {now!r}")
+            return self.clock.time_of(parse_moment("--now", now, self._layout.date_order))
         if "now" in (plan.table.settings or {}):
             return self._setting("now", 0.0)
         role = plan.columns.named("role") if plan.is_schedule else None
         if idle_until:
             message = f"the machine stood idle until {idle_until:g}, so that is taken as now; give --now to change it"
-        elif any(job.row.cell(role) == "frozen" for job in planned):
+        elif any(job.entry.row.cell(role) == "frozen" for job in planned):
             message = "some of these jobs had already started, but without --now all of them can move"
         else:
             return 0.0
-        warnings.warn(f"{plan.table.source}: {message}", RushfrontWarning, stacklevel=4)
+        warnings.warn(f"{plan.table.source}: {message}", RushfrontWarning, stacklevel=5)
         return idle_until
+
+
+def _as_job(draft: Draft) -> Job:
+    fields = {name: value for name, value in draft.fields.items() if name not in ("start", "finish")}
+    try:
+        return Job(draft.entry.name, draft.duration, **fields)
+    except InputError as error:
+        raise draft.table.table.error(draft.entry.row, str(error)) from None

@@ -4,27 +4,60 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import datetime, time, timedelta
-from typing import Any
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from core.errors import InputError, check_choice
-from rushfront.clock import SECONDS, UNIT_WORDS
+from rushfront.calendar.units import SECONDS, UNIT_WORDS
 from rushfront.reading.table import as_text, quote
 
 _MARKS = {"point": ".", "comma": ","}
-_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(\d++[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}(?:([., '’])\d{3})(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
-_AMOUNT = r"(\d[\d.,]*) ?([^\W\d]+)\.? ?"
-_WITH_UNITS = re.compile(f"(?:{_AMOUNT})+")
+#: Days and then a clock, as Python, pandas, SQL and .NET write them.
+_DAYS_AND_CLOCK = re.compile(r"\+?(\d{1,9})(?: ?(?:days?|d),? ?\+?|[ .:](?=\d+:\d\d:))(\d\d?:[\d:.,]+)", re.ASCII)
+_ISO = re.compile(r"p(?:0y)?(?:0m)?(?:([\d.,]+)d)?(?:t(?:([\d.,]+)h)?(?:([\d.,]+)m)?(?:([\d.,]+)s)?)?", re.ASCII)
+_AMOUNT = r"(\d[\d.,]*+) ?([^\W\d]++)[.?]?(?:,? (?:and |und |et |y |e )?)?"
+#: In 1h30, the last number has no unit of its own.
+_WITH_UNITS = re.compile(f"(?:{_AMOUNT})++(?P<rest>[0-5]\\d)?")
+_NEXT_UNIT = {"h": "min", "min": "s"}
+
+
+class Length(NamedTuple):
+    """A length of time. `days` are those given as a word, which may be working days."""
+
+    seconds: float
+    days: float = 0.0
 
 
 def looks_numeric(cell: Any) -> bool:
     if not isinstance(cell, str):
-        return isinstance(cell, int | float | time | timedelta) and not isinstance(cell, bool)
-    text = _tidy(cell)
-    return len(text) < 60 and any(form.fullmatch(text) for form in (_PLAIN, _GROUPED, _CLOCK, _WITH_UNITS))
+        return isinstance(cell, int | float | Decimal) != isinstance(cell, bool) or _as_length(cell) is not None
+    text = _tidy(cell[:60]).casefold()
+    forms = _PLAIN, _GROUPED, _CLOCK, _WITH_UNITS, _DAYS_AND_CLOCK
+    return len(text) < 60 and (any(form.fullmatch(text) for form in forms) or _iso_parts(text) is not None)
+
+
+def is_two_part_clock(cell: Any) -> bool:
+    """Whether a cell could be hours and minutes as well as minutes and seconds."""
+    return isinstance(cell, str) and cell.count(":") == 1 and bool(_CLOCK.fullmatch(_tidy(cell)))
+
+
+def _iso_parts(text: str) -> tuple[str | None, ...] | None:
+    return found.groups() if (found := _ISO.fullmatch(text)) and any(found.groups()) else None
+
+
+def _as_length(cell: Any) -> timedelta | None:
+    """Read a spreadsheet's time. A day or more in a cell formatted h:mm arrives as a date near the epoch."""
+    if isinstance(cell, date) and cell.year in (1900, 1904):
+        moment = cell.replace(tzinfo=None) if isinstance(cell, datetime) else datetime.combine(cell, time())
+        return moment - (datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31 - (cell.month > 2)))
+    if isinstance(cell, time):
+        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
+    return cell if isinstance(cell, timedelta) else None
 
 
 def _tidy(text: str) -> str:
@@ -40,7 +73,9 @@ class NumberReader:
             self._grouping = True
             return
         marks, self._grouping = set(), False
-        for text in (_tidy(cell) for cell in column if isinstance(cell, str)):
+        for text in (
+            _tidy(cell) for cell in column if isinstance(cell, str) and len(cell) < 100 and not cell.isdigit()
+        ):
             if _EITHER.fullmatch(text):
                 continue
             if grouped := _GROUPED.fullmatch(text):
@@ -57,30 +92,41 @@ class NumberReader:
         """Return a finite number, or raise an error that goes on from the name of the value."""
         if cell == "":
             raise InputError("is empty")
-        if isinstance(cell, bool) or not isinstance(cell, int | float | str):
+        if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal | str):
             raise InputError(f"is not a number: {quote(cell)}")
         value = self._parse(_tidy(cell)) if isinstance(cell, str) else float(str(cell))
         if not math.isfinite(value):
             raise InputError(f"is not finite: {quote(cell)}")
         return value
 
-    def seconds(self, cell: Any, minutes_first: bool = False) -> float | None:
-        """Return the seconds in a time cell, in h:mm or in "1 h 30 min", and None for anything else."""
-        if isinstance(cell, datetime) and cell.year == 1900:  # A day or more, in a cell formatted h:mm.
-            cell -= datetime(1899, 12, 31 if cell.month < 3 else 30)
-        if isinstance(cell, time):
-            cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
-        if isinstance(cell, timedelta):
-            return cell.total_seconds()
-        if not isinstance(cell, str) or len(cell) > 60:
+    def length(self, cell: Any, minutes_first: bool = False) -> Length | None:
+        """Read a time cell, h:mm, "1 h 30 min" or "PT90M", and return None for anything else."""
+        if not isinstance(cell, str):
+            return None if (length := _as_length(cell)) is None else Length(length.total_seconds())
+        if len(cell) > 60 or _PLAIN.fullmatch(cell):
             return None
-        if clock := _CLOCK.fullmatch(text := _tidy(cell)):
+        text = _tidy(cell).casefold()
+        days, clock_text = both.groups() if (both := _DAYS_AND_CLOCK.fullmatch(text)) else (0, text)
+        if clock := _CLOCK.fullmatch(clock_text):
             seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + float((clock[3] or "0").replace(",", "."))
-            return seconds / 60 if minutes_first and not clock[3] else seconds
-        parts = re.findall(_AMOUNT, text.casefold()) if _WITH_UNITS.fullmatch(text) else []
-        if parts and all(word in UNIT_WORDS for _, word in parts):
-            return sum(self._parse(amount) * SECONDS[UNIT_WORDS[word]] for amount, word in parts)
-        return None
+            return Length(seconds / 60 if minutes_first and not (clock[3] or both) else seconds + 86_400 * int(days))
+        if iso := _iso_parts(text):  # A comma or a point here is always a decimal mark.
+            amounts = [self._finite((part or "0").replace(",", ".") + "e0") for part in iso]
+            return Length(sum(amount * size for amount, size in zip(amounts, (86_400, 3600, 60, 1), strict=True)))
+        if not (worded := _WITH_UNITS.fullmatch(text)):
+            return None
+        parts = [(amount, UNIT_WORDS.get(word)) for amount, word in re.findall(_AMOUNT, text)]
+        if worded["rest"]:
+            parts.append((worded["rest"], _NEXT_UNIT.get(parts[-1][1] or "")))
+        if not all(unit for _, unit in parts):
+            return None
+        seconds = sum(self._finite(amount) * SECONDS[str(unit)] for amount, unit in parts if unit != "d")
+        return Length(seconds, sum(self._finite(amount) for amount, unit in parts if unit == "d"))
+
+    def _finite(self, text: str) -> float:
+        if not math.isfinite(value := self._parse(text)):
+            raise InputError(f"is not finite: {quote(text)}")
+        return value
 
     def _parse(self, text: str) -> float:
         if either := _EITHER.fullmatch(text):

@@ -1,21 +1,39 @@
 """Rows of cells from a file of any format, and the limits on them."""
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, time
 from typing import Any, NamedTuple
 
 from core.errors import InputError, LimitError
+from core.text.formatting import printable
 
 MAX_BYTES = 64 << 20
-MAX_CELLS = 20_000_000
+MAX_CELLS, MAX_SPARSE_CELLS = 20_000_000, 4_000_000
 #: The header must be among the first this many rows that are not blank.
 HEADER_ROWS = 100
 
 _BLANKS = "".join(chr(c) for c in range(0x3001) if chr(c).isspace()) + "\u200b\u200e\u200f\u2060\ufeff"
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+class Broken(NamedTuple):
+    """A workbook cell with no value: an error such as #REF!, or a formula that was never worked out."""
+
+    error: str | None
+
+    def __str__(self) -> str:
+        return self.error or "=?"
+
+    def cause(self, row: int, column: int) -> str:
+        letters = ""
+        while column >= 0:
+            letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+        unsaved = "a formula with no saved value; open the workbook in a spreadsheet program and save it"
+        return f"cell {letters}{row} holds {f'the error {self.error}' if self.error else unsaved}"
 
 
 class Row(NamedTuple):
@@ -40,9 +58,21 @@ class Table:
     #: What to call a row, and values that the file holds beside its table.
     row_word: str = "row"
     settings: dict[str, Any] | None = None
+    #: For a sheet: the column of each row's first cell, the hidden rows, and each merged range's
+    #: first row, last row and first column in the rows.
+    left: int = 0
+    hidden: set[int] = field(default_factory=set)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
 
     def error(self, row: Row, cause: str) -> InputError:
-        return InputError(f"{self.source}, {self.row_word} {row.number}: {cause}")
+        return InputError(f"{self.source}, {f'{self.row_word} {row.number}' if row.number >= 0 else 'header'}: {cause}")
+
+
+class Sheet(NamedTuple):
+    name: str
+    visible: bool
+    #: Reads the sheet, given what to call it.
+    read: Callable[[str], Table]
 
 
 def make_row(number: int, values: list[Any]) -> Row | None:
@@ -56,13 +86,13 @@ def make_row(number: int, values: list[Any]) -> Row | None:
 class Wanted(NamedTuple):
     """The table that a caller is looking for: how to know its headers, and how long it may be."""
 
-    is_header: Callable[[str], bool]
+    #: Rates a row's texts as the header. From 2 up, it could be the table.
+    rate: Callable[[list[str]], float]
     most_rows: int
 
-    def score(self, rows: list[Row]) -> int:
-        """Return the most known headers in any one of the first rows."""
-        counts = (sum(self.is_header(as_text(cell)) for cell in row.cells[:500]) for row in rows[:HEADER_ROWS])
-        return max(counts, default=0)
+    def score(self, rows: list[Row]) -> float:
+        """Return the best rating among the first rows."""
+        return max((self.rate([as_text(cell) for cell in row.cells[:500]]) for row in rows[:HEADER_ROWS]), default=0)
 
     def check_size(self, source: str, rows: int, cells: int = 0) -> None:
         if rows > self.most_rows + HEADER_ROWS:
@@ -70,9 +100,19 @@ class Wanted(NamedTuple):
         if cells > MAX_CELLS:
             raise LimitError(f"{source}: its table spans {cells:,} cells, and the limit is {MAX_CELLS:,}")
 
+    def check_span(self, source: str, rows: int, columns: int, filled: int) -> None:
+        """Check a sheet that will be held as a whole rectangle, so that one far-off cell cannot take all memory."""
+        self.check_size(source, rows, rows * columns)
+        if rows * columns > max(MAX_SPARSE_CELLS, 20 * filled):
+            raise LimitError(
+                f"{source}: {filled:,} filled cells are spread over {rows * columns:,}; delete the far-off cells"
+            )
+
 
 def as_text(cell: Any) -> str:
     """Return a cell as a person sees it: the number 7 is "7", and not "7.0"."""
+    if type(cell) is str:
+        return cell
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
     return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
@@ -89,6 +129,13 @@ def fold(text: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
     plain = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def shell_word(text: str) -> str:
+    """Quote text so that it can be pasted into a shell, and stays text there."""
+    if re.fullmatch(r"[\w=,./:+-]+", text):
+        return text
+    return f'"{text}"' if re.fullmatch(r"([\w =,./:;+()\[\]?#'-]|!=)+", text) else shlex.quote(printable(text))
 
 
 def guard_formula(text: str) -> str:

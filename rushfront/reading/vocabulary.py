@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from rushfront.clock import UNIT_WORDS
+from rushfront.calendar.units import UNIT_WORDS
 from rushfront.reading.table import fold
 
 
@@ -16,6 +16,11 @@ def _words(text: str) -> frozenset[str]:
 
 
 _THINGS = _words("job, order, work order, task, batch, lot, auftrag, auftrags, 工件, 订单, 工单, 作业, 任务")
+_OTHER_THINGS = _words(
+    "production order, sales order, shop order, process order, wo, activity, operation name, fertigungsauftrag, "
+    "ordre, commande, tâche, orden, pedido, trabajo, tarea, ordem, tarefa, trabalho, lote, ordine, commessa, lavoro, "
+    "nom, nombre, nome"
+)
 _LABELS = ("", "s", "id", "no", "nr", "num", "number", "name", "code", "nummer", "号", "编号", "名称", "名")
 
 #: For each role, its headers from the most to the least telling.
@@ -25,6 +30,7 @@ HEADERS = {
         frozenset(_key(thing + label) for thing in _THINGS for label in _LABELS),
         _words("name, id, item, part, part no, part number, product, coil, slab, bezeichnung, 名称, 编号"),
         _words("no, nr, number, nummer, 序号"),
+        frozenset(_key(thing + label) for thing in _OTHER_THINGS for label in _LABELS),
     ),
     "duration": (
         _words(
@@ -33,6 +39,12 @@ HEADERS = {
             "time, p, pj, hours, hrs, minutes, mins, seconds, days, bearbeitungszeit, bearbeitungsdauer, dauer, "
             "laufzeit, prozesszeit, zeit, stunden, minuten, durée, duración, 加工时间, 正常加工时间, 加工时长, "
             "处理时间, 工时, 时长, 时间"
+        ),
+        _words(
+            "duração, durata, tempo, tiempo, temps, tempo de processamento, tiempo de proceso, temps de traitement, "
+            "tempo di lavorazione, horas, heures, ore, minutos, minuti, estimated time, est time, estimated duration, "
+            "est duration, planned duration, planned time, operation time, op time, production time, machining time, "
+            "time per piece, time per unit, piece time, stückzeit, vorgabezeit, 单件工时, 持续时间, 工期"
         ),
     ),
     "kind": (
@@ -43,18 +55,64 @@ HEADERS = {
             "订单类型, 新旧"
         ),
         _words("new, is new, rush, is rush, rush order, urgent, neu, eilauftrag, 加急"),
+        _words("tipo, estado, statut, état, stato, situação"),
     ),
 }
+#: With a unit of time, as in "Est. Hours", these name a duration too.
+_QUALIFIERS = _words("est, estimated, planned, op, operation, run, work, machine, total, standard, required")
+#: These may as well hold a time of day.
+VAGUE_TIMES = _words("time, zeit, 时间")
+PER_PIECE = re.compile(r"cycle|per (piece|pc|unit|part)|piece|stuck|单件")
+_UNIT_TITLE = re.compile(
+    r"(time|duration|zeit|时间)? ?(units?|uom|un|einheit|unite|unidade?|unita|单位)( of (measure|time))?"
+)
+
+#: Columns that would change the answer, by patterns in their folded headers. The first that fits counts.
+_FIELDS = {
+    "decline": r"declin|reject\w* (cost|penalty)|ablehn|拒",
+    "deadline": r"dead ?line|latest (finish|end)|frist|limite\b|截止|最迟|最晚",
+    "release": r"release|\bready|earliest|availab|arriv|freigabe|fruhest|verfugbar|disponib|llegada"
+    r"|释放|到达|最早|^r ?j$",
+    "setup": r"set ?up|change ?over|rue?st|prepara|reglage|attrezz|准备|换模|换型|调机",
+    "start": r"start|begin|anfang|debut|inicio|inizio|开始|开工|^(from|von)$",
+    "due": r"\bdue|promis|deliver|need(ed)? (by|date)|require(d|ment) (by|date)|ship\w* (date|by)|target date"
+    r"|liefer|fallig|^termin$|echeance|livraison|entrega|vencim|prazo|scadenza|consegna"
+    r"|交期|交货|交付|到期|^d ?[dj]$",
+    "finish": r"finish|\bend(e|s|time|date|termin|zeit)?\b|completion|\bfi[nm]e?\b|termino"
+    r"|结束|完工|完成时间|^(to|bis)$",
+    "quantity": r"quantit|qty|\bqte|pieces|\bpcs\b|(lot|batch) ?size|menge|stuckzahl|anzahl|[ct]antidad|qtd"
+    r"|数量|件数|批量",
+    "weight": r"\bprio|weight|gewicht|importance|urgency|dringlich|\bpeso\b|poids|优先|权重|^w ?j?$",
+    "status": r"status|\bstate\b|estado|statut|\betat\b|\bstato\b|situac|zustand|状态",
+    "machine": r"machine|work ?(cent|station)|resource|^(production )?line( (id|name))?$|equipment|^station|furnace"
+    r"|maschine|arbeitsplatz|anlage|ressource|linie|poste|maquina|recurso|macchina|机器|设备|机台|机床|工作中心|产线",
+}
+_MASS = re.compile(r"\b(t|to|kg|g|lbs?|tons?|tonnes?|net|gross)\b|吨")
+_CLOSED = _words(
+    "done, complete, completed, finished, closed, shipped, delivered, cancelled, canceled, deleted, scrapped, void, "
+    "on hold, teco, clsd, fertig, erledigt, abgeschlossen, storniert, gelöscht, geliefert, terminé, annulé, clôturé, "
+    "terminado, finalizado, completado, cancelado, cerrado, concluído, completato, annullato, chiuso, "
+    "完成, 已完成, 已完工, 完工, 取消, 已取消, 关闭, 已关闭"
+)
 _PLANNED = _words(
     "planned, plan, old, existing, original, scheduled, current, promised, regular, normal, p, o, geplant, alt, "
-    "bestand, bestehend, 旧, 原, 原有, 计划, 已计划, 计划内, 原计划, 已排"
+    "bestand, bestehend, 旧, 原, 原有, 计划, 已计划, 计划内, 原计划, 已排, planifié, prévu, planificado, planeado, "
+    "planejado, pianificato"
 )
 _NEW = _words(
     "new, rush, urgent, added, arrived, unplanned, incoming, n, neu, eil, eilig, dringend, ungeplant, "
-    "新, 新增, 新到, 加急, 紧急, 急单, 插单, 计划外"
+    "新, 新增, 新到, 加急, 紧急, 急单, 插单, 计划外, nouveau, nouvelle, nuevo, nueva, novo, nova, nuovo, urgente"
 )
-_YES, _NO = _words("yes, y, true, 1, x, ja, j, wahr, 是"), _words(", no, n, false, 0, nein, falsch, 否")
+_YES, _NO = (
+    _words("yes, y, true, 1, x, ja, j, wahr, 是, oui, si, sim"),
+    _words(", no, n, false, 0, nein, falsch, 否, non, não"),
+)
 _NOUN = re.compile(r"(?<=.)(jobs?|orders?|auftrag|工件|订单)$")
+#: A kind may be several words of one meaning, such as "new rush order".
+_COMPOUNDS = {
+    kind: re.compile(f"({'|'.join(word for word in words if len(word) > 1 or not word.isascii())}){{1,4}}[单件]?")
+    for kind, words in (("new", _NEW), ("planned", _PLANNED))
+}
 TOTALS = _words(
     "total, totals, sum, grand total, subtotal, total time, total duration, total hours, summe, gesamt, gesamtsumme, "
     "zwischensumme, insgesamt, ergebnis, gesamtergebnis, 合计, 总计, 小计, 总和"
@@ -78,8 +136,34 @@ def parse_header(text: str) -> tuple[str, str | None]:
 
 def header_rank(role: str, text: str) -> int | None:
     """Return how telling a header is for a role, from 0 for the most, or None if it is not one."""
-    name = parse_header(text)[0]
+    name, unit = parse_header(text)
+    if role == "duration" and unit and name in _QUALIFIERS:
+        return 1
     return next((rank for rank, names in enumerate(HEADERS[role]) if name in names), None)
+
+
+@lru_cache(maxsize=4096)
+def field_of(text: str) -> str | None:
+    """Return what else a header names, such as "due" or "machine", or None."""
+    words = fold(text)
+    found = next((field for field, pattern in _FIELDS.items() if re.search(pattern, words)), None)
+    unlike = (found == "weight" and _MASS.search(words)) or (
+        found == "machine" and header_rank("duration", text) is not None
+    )
+    return None if unlike else found
+
+
+def stated_in_brackets(text: str) -> str:
+    return " ".join(map(fold, _BRACKETS.findall(text[:200])))
+
+
+def names_units(text: str) -> bool:
+    return bool(_UNIT_TITLE.fullmatch(fold(text)))
+
+
+def is_closed(text: str) -> bool:
+    """Whether a status says that a job needs no more work."""
+    return _key(text) in _CLOSED
 
 
 @lru_cache(maxsize=4096)
@@ -89,7 +173,8 @@ def parse_kind(text: str, yes_or_no: bool = False) -> str | None:
     if yes_or_no:
         return "new" if word in _YES else "planned" if word in _NO else None
     word = _NOUN.sub("", word)
-    return "new" if word in _NEW else "planned" if word in _PLANNED else None
+    compound = next((kind for kind, form in _COMPOUNDS.items() if form.fullmatch(word)), None)
+    return "new" if word in _NEW else "planned" if word in _PLANNED else compound
 
 
 def is_total(text: str) -> bool:

@@ -1,12 +1,13 @@
 import pytest
 
 from core.capabilities import OPTIONS, SERVES, capability_table
+from core.job import FIELDS
 from core.measures import MEASURES
 from core.text.formatting import markdown
-from rushfront import InputError, Parameters, solve
+from rushfront import InputError, Job, Parameters, solve
 from tests.helpers import ROOT, assert_same_points, assert_schedules_reach_points, build
 
-PROBLEM = {"planned": [5, 2, 9], "new": [1, 4], "b": 0.1}
+PROBLEM = {"planned": [5, 2], "b": 0.1}
 OPTION = {None: {}, "reorder": {"reorder": True}, "parameters": {"parameters": Parameters(iterations=30)}}
 
 
@@ -14,7 +15,8 @@ OPTION = {None: {}, "reorder": {"reorder": True}, "parameters": {"parameters": P
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("method", SERVES)
 def test_every_method_solves_what_it_serves_and_refuses_the_rest(method, measure, need):
-    instance, twin = build(PROBLEM)
+    fields = {need: 3} if need in FIELDS else {}
+    instance, twin = build(PROBLEM | {"new": [1, Job("R", 2.5, **fields)]})
     options = {"disruption": measure, **OPTION.get(need, {})}
     if not {measure, need or measure} <= SERVES[method]:
         with pytest.raises(InputError, match=f"{method}.*; use method") as caught:

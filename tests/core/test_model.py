@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import core
 import rushfront
 from core.front import nondominated
-from rushfront import InputError, Instance
+from rushfront import InputError, Instance, Job
 from tests import reference
 from tests.helpers import CASES, build, five_jobs, measures, problems
 
@@ -34,7 +34,8 @@ from tests.helpers import CASES, build, five_jobs, measures, problems
         ({"planned": [1e308, 1e308]}, "overflow"),
         ({"planned": [1e-300]}, "underflow"),
         ({"planned": [1, 1], "starts": [0, 0.5]}, "before the job ahead"),
-        ({"planned": [1, 1], "starts": [0, 5], "now": 2}, "idle until 5"),
+        ({"planned": [Job("A", 1, decline_cost=3)]}, "'A' is planned, and only a new job can have a decline_cost"),
+        ({"planned": [Job("A", 1, release=3)], "starts": [2]}, "'A' starts at 2, before its release at 3"),
     ],
 )
 def test_bad_instances_are_refused_by_cause(arguments, cause):
@@ -146,3 +147,18 @@ def test_an_instance_cannot_be_changed(clone):
 def test_text_is_not_taken_for_true(call):
     with pytest.raises(InputError, match="True or False"):
         call()
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [("weight", 0), ("weight", -1), ("due", np.inf), ("deadline", np.nan), ("release", "soon"), ("decline_cost", -1)],
+)
+def test_a_bad_field_names_the_job_and_the_field(field, value):
+    with pytest.raises(rushfront.InputError, match=f"the {field} of job 'A' must be"):
+        Job("A", 1, **{field: value})
+
+
+def test_a_job_that_follows_idle_time_after_now_is_released_at_its_start():
+    instance = Instance([1, 1], [2], starts=[0, 5], now=1)
+    assert instance.releases.tolist() == [0, 5, 0]
+    assert rushfront.solve(instance).chosen.finish.tolist() == [1, 3, 6]

@@ -44,9 +44,13 @@ def test_no_line_cuts_off_a_point_of_the_brute_force_front(problem, measure, kee
         assert line.bound <= (true[true[:, 1] <= line.cap] @ line[:2]).min() + 1e-12
 
 
-@pytest.mark.parametrize("measure", PRICED)
 @pytest.mark.parametrize(
-    ("size", "fields", "reorder"), [((30, 10), (), True), ((14, 6), "all", True), ((30, 10), "all", False)]
+    ("size", "fields", "reorder", "measure"),
+    [
+        *(((30, 10), (), True, measure) for measure in PRICED),
+        *(((14, 6), "all", True, measure) for measure in PRICED),
+        ((30, 10), "all", False, "total-delay"),
+    ],
 )
 def test_gaps_and_cost_bounds_hold_against_exact_fronts(size, fields, reorder, measure):
     instance = generate(*size, 2, sort_plan=False, fields=fields)

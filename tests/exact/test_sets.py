@@ -121,7 +121,6 @@ def test_past_the_label_limit_the_gap_and_the_cost_bound_hold(monkeypatch, measu
             raise TooMuchWork
         return real(*arguments)
 
-    force(monkeypatch, "zones")
     monkeypatch.setattr(order_solver, "label_graph", only_with_a_margin)
     budget = true.points[len(true) // 2, 1]
     result = solve(instance, disruption=measure, gap=0.2, budget=budget)

@@ -129,7 +129,9 @@ def test_no_point_beats_the_true_front_of_its_scope(method, problem, measure, ke
     parameters = Parameters(population=5, iterations=4, keep_all=keep_all)
     result = solve(instance, method, disruption=measure, parameters=parameters)
     assert (result.status, result.gap) == ("heuristic", None)
-    assert (result.scope == "keep-order") == (method == "hmha-osf" and not instance.plan_is_spt)
+    assert (result.scope == "keep-order") == (
+        method == "hmha-osf" and (measure == "broken-promises" or not instance.plan_is_spt)
+    )
     true = np.array(twin.front(measure, keep_order=result.scope == "keep-order"))
     assert all((true <= point + 1e-12 * true.max()).all(axis=1).any() for point in result.front.points)
     assert_schedules_reach_points(result.front, twin)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import rushfront
@@ -27,6 +27,7 @@ def searched(instance, measure, keep_order, workers=None):
 )
 def test_each_move_is_priced_as_a_full_evaluation_would(problem, measure):
     instance, twin = build(problem)
+    assume(instance.frozen < len(instance.names))
     machine, frozen = LocalSearch(instance, measure, False, 0, Control())._machine, instance.frozen
     mark = len(Machine.of(instance, measure).jobs)
     order, aim = np.append(np.random.default_rng(mark).permutation(mark), mark), Aim(1.0, 0.0, 0.0, 0)

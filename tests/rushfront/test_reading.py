@@ -133,7 +133,7 @@ def test_numbers(read, cells, options, durations):
             (PLAIN.replace("2.5", cell), "row 2: .* is not a number")
             for cell in ("abc", "1_0", "2.5.1", "1:75", "3 kg")
         ),
-        *((PLAIN.replace("2.5", cell), "row 2: .* must be positive") for cell in ("0", "-1", "0:00")),
+        *((PLAIN.replace("2.5", cell), "row 2: .* must be positive") for cell in ("-1", "-0.5")),
         *((PLAIN.replace("2.5", cell), "row 2: .* is not finite") for cell in ("inf", "NaN", "1e999")),
         (PLAIN.replace("2.5", '"1,250"'), "row 2: .* could be 1.25 or 1250.*--decimal"),
         ("job;duration;kind\nA;1.250;new\n", "row 2: .* ambiguous"),
@@ -156,7 +156,7 @@ def test_numbers(read, cells, options, durations):
         (b"PK\x03\x04 broken", "workbook is damaged"),
         ('{"planned": {"A": 1, "A": 2}}', "duplicate key 'A'"),
         ('{"planned": [1], "later": [2]}', "'later' .* would be lost"),
-        ('{"format": 2, "jobs": []}', "later version"),
+        ('{"format": 3, "jobs": []}', "later version"),
         ('[{"job": "A", "duration": true, "kind": "new"}]', "entry 1: .* not a number"),
         ('[{"job": "A"', "line 1: this is not valid JSON"),
         ("[" * 100_000, "nested too deeply"),

@@ -3,12 +3,13 @@ import shutil
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
 import rushfront
 from rushfront import Clock, Instance, solve, write_report
-from tests.helpers import AWKWARD_NAMES
+from tests.helpers import AWKWARD_NAMES, CASES, shop_with_a_wait
 
 CLOCK = Clock("2026-03-02T06:00", "min")
 
@@ -128,3 +129,40 @@ def test_bars_keep_their_times_in_any_readers_zone(open_report, zone):
     page = open_report(solve(Instance([5, 16], [17])), zone=zone, clock=Clock("2026-03-28T08:00", "h"))
     times = ["2026-03-28 08:00", "2026-03-28 13:00", "2026-03-29 05:00", "2026-03-29 22:00"]
     assert bar_times(page) == [list(pair) for pair in pairwise(times)]
+
+
+def cells(page, table):
+    return [row.locator("td").all_text_contents() for row in page.locator(f"#{table} tbody tr").all()]
+
+
+def test_orders_dates_idle_time_and_breaks(open_report, tmp_path):
+    clock = Clock("2026-03-27T07:00", "h", shifts="Mo-Fr 06:00-14:00", timezone="Europe/Berlin")
+    result = solve(shop_with_a_wait(), budget=5)
+    page = open_report(result, clock=clock)
+    assert cells(page, "orders") == [
+        ["R", "2026-03-27 14:00", "2026-03-27 12:00", "late by 2 h"],
+        ["S", "", "", "declined"],
+    ]
+    assert [(row[0], row[-1]) for row in cells(page, "delayed")] == [
+        ("R", "nothing; it waits for its release"),
+        ("C", "R"),
+    ]
+    assert bar_times(page)[1:3] == [["2026-03-27 12:00", "2026-03-27 14:00"], ["2026-03-30 06:00", "2026-03-30 12:00"]]
+    assert {"Break", "Idle", "Due", "Deadline"} <= set(page.locator("#gantt .legendtext").all_text_contents())
+
+    page.focus("#download")
+    download(page, tmp_path / "page.csv")
+    rushfront.write_schedule(result.chosen, tmp_path / "own.csv", clock=clock)
+    assert (
+        pd.read_csv(tmp_path / "page.csv", dtype={"duration": float})
+        .astype(object)
+        .equals(pd.read_csv(tmp_path / "own.csv").astype(object))
+    )
+    page.click("#pick-append")
+    assert page.text_content("#alarm") == "This schedule misses the deadline of R."
+
+
+def test_the_page_does_not_pass_over_unused_due_dates(open_report):
+    with pytest.warns(rushfront.RushfrontWarning):
+        instance = rushfront.read_jobs(CASES / "faults" / "due-dates.csv", clock="2026-03-02T06:00")
+    assert "this schedule misses 1 of them" in open_report(solve(instance)).text_content("#remark")

@@ -8,7 +8,7 @@ import pytest
 
 import rushfront
 from rushfront import Clock, InputError, Instance, read_jobs, solve, write_schedule
-from tests.helpers import AWKWARD_NAMES, FIVE_JOBS, assert_same_points, five_jobs
+from tests.helpers import AWKWARD_NAMES, FIVE_JOBS, assert_same_points, five_jobs, shop_with_a_wait
 from tests.reference import Problem
 
 FORMATS = ["csv", "tsv", "xlsx", "json"]
@@ -80,8 +80,7 @@ def test_a_schedule_with_idle_time_keeps_its_clock_without_now(tmp_path):
     write_schedule(chosen, tmp_path / "plan.csv")
     with pytest.warns(rushfront.RushfrontWarning, match="idle until 50"):
         assert read_jobs(tmp_path / "plan.csv").promises.tolist() == chosen.finish.tolist()
-    with pytest.raises(InputError, match="idle until 50"):
-        read_jobs(tmp_path / "plan.csv", now=10)
+    assert read_jobs(tmp_path / "plan.csv", now=10).releases.max() == 50
     with pytest.raises(InputError, match=r"row 3: job 'J2' ends at 8, but a = 1 and b = 0 give 7"):
         read_jobs(tmp_path / "plan.csv", b=0, now=60)
 
@@ -135,3 +134,87 @@ def test_a_label_is_drawn_as_typed(tmp_path, label):
     ax = rushfront.plot_front(solve(five_jobs()), label=label)
     rushfront.plot_front(solve(five_jobs()), ax).figure.savefig(tmp_path / "front.png")
     assert ax.get_legend().get_texts()[0].get_text() == label
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_three_arrivals_with_dates_a_declined_order_and_a_firm_promise(cli, suffix):
+    def arrive(step, now, orders, *options):
+        Path("rush.csv").write_text("Order,Hours,Due,Fee,Prio\n" + orders)
+        plan = f"{step - 1}.{suffix}" if step > 1 else "plan.csv"
+        done = cli(
+            "solve",
+            plan,
+            "rush.csv",
+            "--shop",
+            "shop.toml",
+            "--now",
+            now,
+            *options,
+            "--schedule",
+            f"{step}.{suffix}",
+            "--json",
+        )
+        assert not done.stderr
+        return json.loads(done.stdout)["chosen"]
+
+    Path("shop.toml").write_text(
+        'due-column = "Due"\ndecline-column = "Fee"\nweight-column = "Prio"\nduration-column = 2\ndecimal = "comma"\n'
+        'clock = 2026-03-27T06:00:00\nshifts = "Mo-Fr 06:00-14:00"\ntimezone = "Europe/Berlin"\nbudget = 99\n'
+    )
+    Path("plan.csv").write_text("Order,Hours,Due\nA,4,\nB,6,30.03.2026 12:00\nC,3,\n")
+    first = arrive(1, "2026-03-27 07:00", "R,2,27.03.2026,,3\nS,8,,1,\n", "--firm", "R")
+    assert (first["sequence"], first["declined"]) == (["A", "R", "B", "C"], ["S"])
+    assert first["finish_at"][1:3] == ["2026-03-27T12:00:00+01:00", "2026-03-30T10:00:00+02:00"]
+    # T is worth far more than R, but R's promise is firm. The declined S does not come back.
+    second = arrive(2, "2026-03-27 09:00", "T,3,27.03.2026,,9\n")
+    assert second["sequence"] == ["A", "R", "T", "B", "C"]
+    assert [(order["job"], order["meets_date"], order["delay"]) for order in second["new_orders"]] == [("T", False, 1)]
+    assert second["late"] == {"T": 1, "B": 1, "C": 3}
+    third = arrive(3, "2026-03-30 06:30", "U,1,30.03.2026 08:00,500,2\n")
+    assert (third["sequence"], third["late"]) == (["A", "R", "T", "U", "B", "C"], {"B": 2, "C": 1})
+    with pytest.raises(InputError, match="would move its dates"):
+        read_jobs(f"3.{suffix}", shifts="Mo-Sa 06:00-14:00")
+
+
+def test_a_schedule_is_format_1_unless_a_job_has_a_field(tmp_path):
+    for instance, version in ((five_jobs(), 1), (Instance([rushfront.Job("A", 1, weight=2)]), 2)):
+        write_schedule(solve(instance).chosen, tmp_path / "plan.json")
+        assert json.loads((tmp_path / "plan.json").read_text())["format"] == version
+
+
+@pytest.mark.parametrize("suffix", ["tsv", "json"])
+def test_a_bare_front_is_written_whole(tmp_path, suffix):
+    front = solve(rushfront.generate(50, 20)).front
+    rushfront.write_front(front, path := tmp_path / f"front.{suffix}")
+    if suffix == "json":
+        points = [[point["cost"], point["disruption"]] for point in json.loads(path.read_text())["points"]]
+    else:
+        points = np.loadtxt(path, delimiter="\t", skiprows=1)
+    assert len(front) > 8192
+    assert np.array_equal(points, front.points)
+
+
+def test_the_summary_and_the_plot_say_what_happens_to_each_order():
+    result = solve(shop_with_a_wait(), budget=5)
+    shown = " ".join(result.summary().split())
+    assert "Appending the new jobs would miss the deadline of R." in shown
+    assert "R 7 5 late by 2 S - - declined" in shown
+    ax = rushfront.plot_schedule(result.chosen, clock=Clock("2026-03-06T06:00", "h", shifts="Mo-Fr 06:00-14:00"))
+    assert {"Idle", "Due", "Break", "New, late"} <= {text.get_text() for text in ax.get_legend().get_texts()}
+    assert ax.get_xlabel() == "Done: R at 2026-03-06 13:00 (late). Declined: S."
+
+
+def test_a_schedule_in_which_nothing_runs(tmp_path):
+    result = solve(Instance(new=[rushfront.Job("S", 5, decline_cost=1)]))
+    assert "declined" in result.summary()
+    rushfront.plot_schedule(result.chosen).figure.savefig(tmp_path / "gantt.png")
+    rushfront.write_report(result, tmp_path / "report.html", clock=Clock("2026-03-02", "h"))
+
+
+def test_the_last_line_says_what_reordering_could_save():
+    instance = Instance([9, 8, 1, 1], [2])
+    assert solve(instance).summary().endswith("planned jobs can swap too and save up to 52%, not 13%.")
+    assert 1 - solve(instance, reorder=True).front.points[-1, 0] / instance.append_cost == pytest.approx(
+        0.52, abs=0.005
+    )
+    assert "swap" not in solve(instance, reorder=True).summary() + solve(Instance([5, 6, 5.9], [1])).summary()

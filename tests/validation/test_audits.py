@@ -92,7 +92,7 @@ def test_fronts_from_other_tools(cli, text, runs, status, words):
 
 def test_the_audit_names_the_limits_of_its_reference():
     unsorted = generate(50, 20, sort_plan=False)
-    found = audit(unsorted, against=[rushfront.sort_all(unsorted)])
+    found = audit(unsorted, against=[rushfront.sort_all(unsorted)], keep_order=True)
     assert found.passed
     assert "only keeps the plan's order" in found.notes[0]
     large = generate(600, 200)

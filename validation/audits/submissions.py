@@ -37,6 +37,10 @@ def submission(instance: Instance, measure: str, output: Any) -> Submission:
     output = output.front if isinstance(output, Result) else output
     if isinstance(output, Front | StoredFront):
         return _from_front(instance, measure, output)
+    if hasattr(output, "columns"):  # A DataFrame, which would iterate over its headers.
+        if not {"cost", "disruption"} <= set(output.columns):
+            raise InputError("a DataFrame of points needs the columns cost and disruption")
+        output = output[["cost", "disruption"]].to_numpy(float)
     if not isinstance(output, Iterable) or not (rows := list(output)):
         raise InputError(f"expected orders, schedules, points, a front or a result, not {output!r}")
     if all(isinstance(row, Schedule) for row in rows):  # Each one's claim is checked in its own measure.

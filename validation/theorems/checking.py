@@ -12,9 +12,11 @@ from numpy.random import Generator
 from core.arrays import Floats
 from core.errors import InputError, check_count
 from core.instance import Instance
-from core.text.formatting import table
+from core.job import FIELDS
+from core.text.formatting import listed, table
 from validation.theorems import claims as paper
 from validation.theorems.claims import Claim
+from validation.theorems.field_cases import field_cases
 from validation.theorems.small_cases import MAX_JOBS, Case, random_cases, sampled_cases
 
 SIZES = ((2, 2), (3, 2), (2, 4), (4, 2), (3, 3), (4, 3), (5, 2), (5, 3))
@@ -91,6 +93,7 @@ def check_claims(
         _control(paper.LEMMA_1, ", with a rate per job", _tiny_cases(rng, own_rates=True)),
         _control(paper.NEW_IS_SPT, ", with a rate per job", _tiny_cases(rng, own_rates=True)),
         _control(paper.FACTORIAL, "", _tiny_cases(rng)),
+        *(_field_control(field, list(field_cases(rng, field))) for field in FIELDS),
     ]
     return Verdict(outcomes, controls, schedules, seed)
 
@@ -109,6 +112,15 @@ def _control(claim: Claim, dropped: str, cases: Iterator[Case]) -> Outcome:
         if outcome.violations:
             break
     return outcome
+
+
+def _field_control(field: str, cases: Sequence[Case]) -> Outcome:
+    """Name each result that a field breaks, with a counterexample to the first."""
+    tried = [claim for claim in paper.PAPER if "idle" not in claim.name and "append" not in claim.name]
+    broken = [outcome for claim in tried if (outcome := _control(claim, "", iter(cases))).violations]
+    results = list(dict.fromkeys(outcome.claim.partition(":")[0] for outcome in broken))
+    name = f"A {field.replace('_', ' ')}{' date' * (field == 'due')} breaks {listed(results) or 'nothing'}"
+    return Outcome(name, len(cases), int(bool(broken)), next((one.counterexample for one in broken), None))
 
 
 def _tiny_cases(rng: Generator, unsorted: bool = False, own_rates: bool = False) -> Iterator[Case]:

@@ -80,13 +80,7 @@ class Case:
         disruption = np.maximum(finish - promises[orders], 0).sum(axis=1)
         points = np.column_stack([finish.sum(axis=1), disruption])
         beaten = is_covered(points[nondominated(points)], points, -NEAR_TIE * points[:, :1])
-        exact = {order: self.point(order) for order in map(tuple, orders[~beaten].tolist())}
-        front: list[Point] = []
-        for point in sorted(set(exact.values())):
-            if not front or point[1] < front[-1][1]:
-                front.append(point)
-        best = set(front)
-        return {order: point for order, point in exact.items() if point in best}
+        return pareto_orders({order: self.point(order) for order in map(tuple, orders[~beaten].tolist())})
 
     def describe(self, order: Sequence[int] | None = None) -> str:
         """Return the case in a line or, given an order, its durations, with a star on new jobs."""
@@ -95,6 +89,15 @@ class Case:
         rates = f"b = {_short(self.rates[:1])}" if len(set(self.rates)) == 1 else f"rates [{_short(self.rates)}]"
         rates += f", from time {_short([self.start])}" * bool(self.start)
         return f"planned [{_short(self.planned)}], new [{_short(self.new)}], a = {_short([self.a])}, {rates}"
+
+
+def pareto_orders(points: dict[Order, Point]) -> dict[Order, Point]:
+    front: list[Point] = []
+    for point in sorted(set(points.values())):
+        if not front or point[1] < front[-1][1]:
+            front.append(point)
+    best = set(front)
+    return {order: point for order, point in points.items() if point in best}
 
 
 def _short(values: Sequence[Fraction]) -> str:

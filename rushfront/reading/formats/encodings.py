@@ -25,9 +25,9 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     if stated := _marked(data) or encoding:
         try:
             return data.decode(stated).lstrip("\ufeff"), None
-        except LookupError:
+        except (LookupError, TypeError):
             raise InputError(f"there is no text encoding called {stated!r}") from None
-        except UnicodeError as error:
+        except ValueError as error:
             raise InputError(f"{source}: this is not valid {stated}: {error}") from None
     if b"\0" in data.rstrip(b"\0"):
         raise InputError(f"{source}: this is binary data, and not CSV, TSV, xlsx or JSON")
@@ -63,6 +63,8 @@ def _legacy(data: bytes, source: str) -> tuple[str, str]:
         if name == "GB18030" and not re.search("[^\0-\x7f가-힣]", data[:_SAMPLE].decode("euc_kr", "replace")):
             message = "read as Chinese (GB18030), but the same bytes are also Korean; for that give --encoding cp949"
             warnings.warn(f"{source}: {message}", RushfrontWarning, stacklevel=2)
+        if name == "Windows-1252":
+            _warn_of_other_alphabets(data, source)
         return text, name
     from charset_normalizer import from_bytes
 
@@ -73,6 +75,17 @@ def _legacy(data: bytes, source: str) -> tuple[str, str]:
         f"{source}, row {row}: the text is not UTF-8, and its encoding is unclear (perhaps {hint}); "
         "give --encoding, or save the file as UTF-8"
     )
+
+
+def _warn_of_other_alphabets(data: bytes, source: str) -> None:
+    """Central European, Turkish and Baltic text can look Western, with other letters for the same bytes."""
+    for word in re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}", data[: 16 * _SAMPLE]):
+        ours = word[0].decode("cp1252")
+        others = {word[0].decode(codec, "replace"): codec for codec in ("cp1257", "cp1254", "cp1250")}
+        if rivals := [f"{codec} gives {text!r}" for text, codec in others.items() if text != ours and text.isalpha()]:
+            message = f"read as Windows-1252, which gives {ours!r}, but {' and '.join(rivals[::-1])}"
+            warnings.warn(f"{source}: {message}; choose with --encoding", RushfrontWarning, stacklevel=2)
+            return
 
 
 def _runs(text: str) -> list[tuple[str, bool]]:

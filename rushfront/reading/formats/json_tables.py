@@ -8,8 +8,9 @@ from core.errors import InputError
 from rushfront.reading.table import Row, Table, Wanted, fold, make_row
 from rushfront.reading.vocabulary import header_rank
 
-FORMAT = 1
-_SETTINGS = ("a", "b", "now", "unit", "measure")
+#: The latest format of the files that we write.
+FORMAT = 2
+SETTINGS = ("a", "b", "now", "unit", "measure", "format", "clock", "shifts", "timezone")
 _GROUPS = {"planned": "planned", "plan": "planned", "old": "planned", "new": "new"}
 
 
@@ -21,7 +22,7 @@ def read_json(text: str, source: str, wanted: Wanted) -> Table:
     if isinstance(document, dict) and any(isinstance(value, list | dict) for value in document.values()):
         if isinstance(version := document.get("format"), int) and version > FORMAT:
             raise InputError(f"{source}: format {version} needs a later version of rushfront")
-        settings = {key: document[key] for key in _SETTINGS if isinstance(document.get(key), int | float | str)}
+        settings = {key: document[key] for key in SETTINGS if isinstance(document.get(key), int | float | str)}
     records = _records(document, source)
     header = list(dict.fromkeys(key for record in records for key in record))
     wanted.check_size(source, len(records), len(records) * len(header))

@@ -1,0 +1,1 @@
+"""Units of time, working hours, and the clock that turns times into dates."""

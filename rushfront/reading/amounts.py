@@ -1,0 +1,74 @@
+"""Columns of lengths of time, each with its own unit and way of writing."""
+
+import re
+from typing import NamedTuple
+
+from core.errors import InputError
+from rushfront.calendar.units import SECONDS, UNIT_WORDS
+from rushfront.reading.columns import Columns
+from rushfront.reading.layout import Layout
+from rushfront.reading.numbers import NumberReader, is_two_part_clock
+from rushfront.reading.table import Row, Table, as_text, fold, quote
+from rushfront.reading.vocabulary import names_units
+
+
+class Amount(NamedTuple):
+    """A number, in `unit` if that is known. A cell that holds a time gives seconds, and any days apart."""
+
+    value: float
+    unit: str | None = None
+    days: float = 0.0
+
+    def counted_in(self, unit: str | None, day_hours: float | None) -> float:
+        if self.unit in (None, unit) and not self.days:
+            return self.value
+        sizes = SECONDS | ({"d": day_hours * 3600} if day_hours else {})
+        return (self.value * sizes[str(self.unit)] + self.days * sizes["d"]) / sizes[str(unit)]
+
+
+class AmountReader:
+    """Reads one column. `rows` are those that count, and `columns.body` may hold more to learn from."""
+
+    def __init__(self, table: Table, columns: Columns, column: int, layout: Layout, rows: list[Row]) -> None:
+        self.column, title = column, columns.title(column).casefold()
+        self.numbers = NumberReader((row.cell(column) for row in columns.body), table.delimiter, layout.decimal)
+        #: The unit of bare numbers, or the column that gives each row's.
+        self.unit = columns.unit(column)
+        self.unit_column = None if self.unit else _unit_column(columns, column, rows)
+        self._minutes_first = layout.time_format == "m:ss" or bool(re.search(r"(?<!:)\bmm?:ss", title))
+        self._unclear = self.unit in ("min", "s") and not (layout.time_format or ":" in title)
+
+    def amount(self, row: Row) -> Amount:
+        """An error goes on from the name of the value."""
+        cell = row.cell(self.column)
+        if self._unclear and is_two_part_clock(cell):
+            raise InputError(f"is ambiguous: {quote(cell)} under this header. Give --time-format m:ss or h:mm")
+        if length := self.numbers.length(cell, self._minutes_first):
+            return Amount(length.seconds, "s", length.days)
+        value = self.numbers.number(cell)
+        if self.unit_column is None:
+            return Amount(value, self.unit)
+        if (unit := _unit_in(row, self.unit_column)) is None and value:
+            raise InputError(f"has the unit {quote(row.cell(self.unit_column))}, which is none of {', '.join(SECONDS)}")
+        return Amount(value, unit)
+
+    def finest_unit(self, rows: list[Row]) -> str | None:
+        if self.unit_column is None:
+            return self.unit
+        return min(
+            filter(None, (_unit_in(row, self.unit_column) for row in rows)), key=SECONDS.__getitem__, default=None
+        )
+
+
+def _unit_in(row: Row, column: int) -> str | None:
+    return UNIT_WORDS.get(fold(as_text(row.cell(column))))
+
+
+def _unit_column(columns: Columns, column: int, rows: list[Row]) -> int | None:
+    """Return the nearest column of units of time, looking right first. A lone "m" may be metres."""
+    titled = [k for k, cell in enumerate(columns.header.cells) if names_units(as_text(cell))]
+    for k in sorted(titled, key=lambda k: (k < column, abs(k - column))):
+        words = [fold(as_text(row.cell(k))) for row in rows[:1000] if row.cell(k) != ""]
+        if 2 * sum(word in UNIT_WORDS for word in words) >= len(words) and set(words) & set(UNIT_WORDS) - {"m"}:
+            return k
+    return None

@@ -1,0 +1,68 @@
+"""Tiny cases in which one job has one field of `Job`, to show which of the paper's results need its plain jobs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+from numpy.random import Generator
+
+from core.arrays import Floats, Ints
+from validation.theorems.small_cases import Case, Order, Point, pareto_orders
+
+
+@dataclass(frozen=True)
+class FieldCase(Case):
+    field: str = "weight"
+    job: int = 0
+    value: Fraction = Fraction(1)
+
+    def _own(self, field: str, job: int, default: Fraction | int) -> Fraction:
+        return self.value if (field, job) == (self.field, self.job) else Fraction(default)
+
+    def finish_times(self, order: Sequence[int], idle: tuple[int, Fraction] | None = None) -> list[Fraction]:
+        time, times = self.start, []
+        for job in order:
+            time = max(time, self._own("release", job, 0))
+            times.append(time := time + self.durations[job] * (self.a + self.rates[job] * time))
+        return times
+
+    def point(self, order: Order, idle: tuple[int, Fraction] | None = None) -> Point:
+        cost, disruption = self.value * (self.job not in order), Fraction(0)
+        for job, time in zip(order, self.finish_times(order), strict=True):
+            promise = self._own("due", job, self.promises[job] if job < len(self.planned) else time)
+            weight = self._own("weight", job, 1)
+            cost, disruption = cost + weight * time, disruption + weight * max(time - promise, Fraction(0))
+        return cost, disruption
+
+    @cached_property
+    def timed_orders(self) -> tuple[Ints, Floats]:
+        orders = list(permutations(range(len(self.durations))))
+        return np.array(orders), np.array([self.finish_times(order) for order in orders], float)
+
+    @cached_property
+    def optimal(self) -> dict[Order, Point]:
+        orders = list(permutations(range(len(self.durations))))
+        if self.field == "deadline":
+            orders = [order for order in orders if self.finish_times(order)[order.index(self.job)] <= self.value]
+        if self.field == "decline_cost":
+            orders += permutations(job for job in range(len(self.durations)) if job != self.job)
+        return pareto_orders({order: self.point(order) for order in orders})
+
+    def describe(self, order: Sequence[int] | None = None) -> str:
+        own = f", {self.field} {float(self.value):g} on job {super().describe([self.job])}"
+        return super().describe(order) + own * (order is None)
+
+
+def field_cases(rng: Generator, field: str, count: int = 40) -> Iterator[FieldCase]:
+    """Yield cases of two planned and two new jobs, all of different durations, whose deadline can be met."""
+    for _ in range(count):
+        durations = (rng.permutation(9)[:4] + 1).tolist()
+        plain, job = (
+            Case.of(sorted(durations[:2]), durations[2:], 1, 0.1),
+            int(rng.integers(2 * (field == "decline_cost"), 4)),
+        )
+        value = int(rng.integers(2, 12)) + plain.durations[job] * (field == "deadline")
+        yield FieldCase(plain.planned, plain.new, plain.a, plain.rates, field=field, job=job, value=Fraction(value))
