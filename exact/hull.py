@@ -100,6 +100,9 @@ class Hull:
             inner = self._halved(control)
         else:  # A long sort cannot look at the clock, so it runs where the deadline can leave it behind.
             inner = control.run(lambda _: self._sorted_cells()) if control.timed else self._sorted_cells()
+        every = np.vstack([self.undisturbed[:2], inner, self.cheapest[:2]])
+        if (np.diff(every, axis=0) * (-1, 1) > (self.lattice.cost_tolerance, self.lattice.disruption_tolerance)).all():
+            return every
         ends = [np.array(self.undisturbed[:2])]
         for point in inner:
             control.check()

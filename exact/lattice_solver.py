@@ -1,7 +1,10 @@
 """Choose among the lattice solvers, within the work limits, and say what was proved."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from core.errors import LimitError
 from core.front import Front, union
@@ -12,9 +15,9 @@ from core.runtime.control import Control, OutOfTime
 from exact.certified.hull_walks import walk_to
 from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP, certified_front, paths_front
 from exact.hull import GRID_LIMIT, Hull, chord
-from exact.limits import AUTO, BUDGET, EXACT, PLAIN_CELLS, PLAIN_LABELS, Limits, TooManyPoints, TooMuchWork, check_size
+from exact.limits import AUTO, BUDGET, EXACT, PLAIN_LABELS, Limits, TooManyPoints, TooMuchWork, check_size, is_small
 from exact.short_fronts import short_front
-from exact.sweep.plain import plain_front
+from exact.sweep.plain import plain_front, worth_compiling
 
 
 def solve_lattice(
@@ -49,15 +52,29 @@ def solve_lattice(
 
 
 def _exact_front(hull: Hull, limits: Limits, control: Control) -> Front:
+    """Small fronts need no compiler. Where the windows give the same schedules, a process with numba uses them."""
     lattice = hull.lattice
     check_size(lattice, limits)
-    if (lattice.last_slots - lattice.first_slots).sum() <= PLAIN_CELLS and (
-        front := plain_front(lattice, PLAIN_LABELS, control)
-    ):
-        return front
+    if is_small(lattice):
+        if worth_compiling() and _has_no_ties(lattice):
+            with suppress(TooMuchWork):
+                return _by_windows(hull, limits, control, inline=True)
+        if front := plain_front(lattice, PLAIN_LABELS, control):
+            return front
+    return _by_windows(hull, limits, control)
+
+
+def _by_windows(hull: Hull, limits: Limits, control: Control, inline: bool = False) -> Front:
     from exact.windows.whole_front import whole_front
 
-    return whole_front(hull, limits, control)
+    return whole_front(hull, limits, control, inline)
+
+
+def _has_no_ties(lattice: Lattice) -> bool:
+    """Whether each point has one schedule. Equal jobs can tie, and so can sums without deterioration."""
+    durations = np.sort(np.append(lattice.planned, lattice.new))
+    apart = (np.diff(durations) > 1e-6 * durations[-1]).all() and lattice.instance.b * durations.mean() > 1e-4
+    return bool(apart) and lattice.measure == "total-delay"
 
 
 def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) -> Result:

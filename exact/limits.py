@@ -22,8 +22,8 @@ EXACT = Limits(cells=GRID_LIMIT, arena=1 << 25, work=5e9, points=25e6)
 STREAM = Limits(cells=GRID_LIMIT, arena=1 << 25, work=math.inf, points=math.inf)
 #: A budget query takes the whole front only where that is about as quick as one window.
 BUDGET = Limits(cells=4_000, arena=1 << 20, work=2e6, points=1e6)
-#: The plain sweep goes first on this many cells of the OSF space, and gives up after this many labels.
-PLAIN_CELLS, PLAIN_LABELS = 700, 1_000_000
+#: The plain sweep goes first on about this many cells of the OSF space, and gives up after this many labels.
+PLAIN_CELLS, PLAIN_LABELS = 700, 4_000_000
 
 
 class SetLimits(NamedTuple):
@@ -47,6 +47,13 @@ class TooMuchWork(Exception):
 
 class TooManyPoints(TooMuchWork):
     """The front can be found, but not held in memory."""
+
+
+def is_small(lattice: Lattice) -> bool:
+    """Whether the plain sweep should go first. An unsorted plan has few hull edges, so it may have more cells."""
+    cells = int((lattice.last_slots - lattice.first_slots).sum())
+    edges = int((len(lattice.block_keys) - np.searchsorted(lattice.block_edges, lattice.first_slots)).sum())
+    return cells**3 * edges <= PLAIN_CELLS**4
 
 
 def check_size(lattice: Lattice, limits: Limits) -> None:

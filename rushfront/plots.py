@@ -8,6 +8,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.front import Front
+from core.measures import passed_after
 from core.result import Result
 from core.schedule import Schedule, append_new, sort_all
 from core.text.formatting import listed, printable, width
@@ -17,7 +18,7 @@ from rushfront.calendar.clock import Clock, clock_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_POINTS = 5000
+MAX_POINTS, MAX_NAMED_DATES = 5000, 12
 _OURS = "front"
 #: Each kind of bar has a hatch as well as a colour.
 _BARS = {
@@ -81,10 +82,11 @@ def plot_schedule(schedule: Schedule, ax: "Axes | None" = None, *, clock: Clock 
             dates.date2num([clock.at(time, starting=starting).replace(tzinfo=None) for time in times.tolist()])
         )
 
+    late_in_the_plan = instance.finishes > passed_after(instance, instance.promises)
     jobs = np.concatenate([np.arange(planned), schedule.order])
     start = along(np.append(instance.starts, schedule.start), True)
     finish = along(np.append(instance.finishes, schedule.finish))
-    lane, late = np.arange(len(jobs)) < planned, np.append(np.zeros(planned), schedule.delay) > 0
+    lane, late = np.arange(len(jobs)) < planned, np.append(late_in_the_plan, schedule.delay > 0)
     is_new = jobs >= planned
     kinds = np.select(
         [jobs < instance.frozen, is_new & late, is_new, late], ["Frozen", "New, late", "New", "Delayed"], "On time"
@@ -134,11 +136,14 @@ def _mark_dates(ax: "Axes", schedule: Schedule, along: Callable[..., Floats]) ->
         ax.hlines(0 * begin, begin, end, color="#444", linestyle=":", label="Idle")
     for label, marker, times in (("Due", "^", instance.dues[order]), ("Deadline", "X", instance.deadlines[order])):
         if (shown := (times >= 0) & (times <= 1.1 * last)).any():
-            missed = (schedule.finish > times * (1 + 1e-12))[shown]
+            missed = (schedule.finish > passed_after(instance, times))[shown]
             at, height = along(times[shown]), -0.44 - 0.08 * (np.arange(shown.sum()) % 4)
             ax.scatter(at, height, 22, np.where(missed, "#c24a00", "#1c2430"), marker=marker, zorder=3)
             ax.hlines(height[missed], at[missed], along(schedule.finish[shown][missed]), color="#c24a00", linewidth=0.8)
             ax.plot([], [], marker, color="#1c2430", label=label)
+            for job, x, y in zip(order[shown], at, height, strict=True) if shown.sum() <= MAX_NAMED_DATES else ():
+                text: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": 7, "fontfamily": _fonts()}
+                ax.text(x, y, _clip(printable(instance.names[job])) + "  ", parse_math=False, **text)
 
 
 def _caption(schedule: Schedule, clock: Clock | None) -> str:

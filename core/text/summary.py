@@ -120,7 +120,10 @@ def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
                 number(schedule.delay.max(initial=0), delay_digits),
             ]
         )
-    measure = "disruption" if front.measure == "broken-promises" else front.measure.replace("-", " ")
+    names = {"broken-promises": "disruption"} | (
+        {"total-delay": "weighted delay"} if "weight" in front.instance.fields else {}
+    )
+    measure = names.get(front.measure, front.measure.replace("-", " "))
     return ["", measure, "cost", "saved vs. append", "broken promises", "worst delay"], rows
 
 

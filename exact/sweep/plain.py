@@ -4,6 +4,7 @@ It needs no compilation, so it also answers small instances before numba could b
 """
 
 import math
+import sys
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -15,6 +16,9 @@ from core.front import Front, nondominated
 from core.lattice import Lattice
 from core.runtime.control import Control
 
+WORTH_LOADING = 10_000_000
+_swept = 0
+
 
 class _Node(NamedTuple):
     """The Pareto labels of the paths in which a new job takes this slot or an earlier one."""
@@ -23,6 +27,11 @@ class _Node(NamedTuple):
     #: Each label's index among the `inherited` labels of the slot before, then the job's own.
     origin: Ints
     inherited: int
+
+
+def worth_compiling() -> bool:
+    """Whether this process has numba anyway, or has swept for longer than the kernels take to load."""
+    return "numba" in sys.modules or _swept > WORTH_LOADING
 
 
 def plain_points(lattice: Lattice) -> Floats:
@@ -35,10 +44,11 @@ def plain_points(lattice: Lattice) -> Floats:
 
 def plain_front(lattice: Lattice, label_limit: float = math.inf, control: Control | None = None) -> Front | None:
     """Return the front with its schedules, or None if that takes more labels than the limit."""
+    global _swept
     labels, links, made = np.array([[lattice.append_cost, 0.0]]), {}, 0
     for job, slot, node in _nodes(lattice):
         labels, links[job, slot] = node.labels, (node.origin, node.inherited)
-        made += len(labels)
+        made, _swept = made + len(labels), _swept + len(labels)
         if control:
             control.check()
         if made > label_limit:

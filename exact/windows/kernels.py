@@ -15,13 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.runtime.jit import kernel
+from core.runtime.jit import helper, kernel
 
 #: How a window ended.
 PROVED, OVER_LIMIT, STOPPED = 0, 1, 2
 #: A pass's least and most disruption, its reach, and its grain of cost. Lists keep one label for
 #: each grain, which can lose a grain for each job swept. A grain of 0 loses nothing.
 Limits = tuple[float, float, float, float]
+#: A window's first margin is its neighbour's times CAUTION, and one that falls short grows by up to GROWTH.
+CAUTION, GROWTH = 1.15, 1.5
 
 
 class Prices(NamedTuple):
@@ -67,12 +69,12 @@ class Trace(NamedTuple):
     edges: Ints
 
 
-@kernel
+@helper
 def _saving(prices: Prices, job: int, slot: int) -> float:
     return prices.pace[job] * (prices.work_behind[slot] - prices.new[job] * prices.jobs_behind[slot])
 
 
-@kernel
+@helper
 def _step(prices: Prices, job: int, slot: int, best: int) -> tuple[float, float]:
     """Return the change in cost and disruption when a job leaves its best slot."""
     cost = _saving(prices, job, best) - _saving(prices, job, slot)
@@ -152,7 +154,7 @@ def _plan_pass(prices: Prices, bounds: Bounds, reach: float) -> Trace:
     return Trace(jobs[:movable], low, high, heads, np.empty(lists + 1, np.int64))
 
 
-@kernel
+@helper
 def _source(trace: Trace, k: int, slot: int) -> int:
     """Return the number of the list that the k-th job swept extends when it takes `slot`."""
     if k == 0:
@@ -162,7 +164,7 @@ def _source(trace: Trace, k: int, slot: int) -> int:
     return trace.heads[k - 1] + last - trace.low[earlier]
 
 
-@kernel
+@helper
 def _first_from(arena: Floats, start: int, end: int, disruption: float) -> int:
     """Return the first label of a list with at least this disruption."""
     while start < end:
@@ -174,9 +176,9 @@ def _first_from(arena: Floats, start: int, end: int, disruption: float) -> int:
     return start
 
 
-@kernel
+@helper
 def _merge(
-    arena: Floats,
+    flat: Floats,
     spans: tuple[int, int, int, int],
     step: tuple[float, float],
     line: tuple[float, float],
@@ -188,18 +190,21 @@ def _merge(
     It has no branch on the data, which could not be predicted, and its flat unsigned indices
     need neither a multiplication nor a check for negative values.
     """
-    flat, one, two = arena.reshape(-1), np.uint64(1), np.uint64(2)
+    one, two = np.uint64(1), np.uint64(2)
     a, a_end = np.uint64(2 * spans[0]), np.uint64(2 * spans[1])
     b, b_end = np.uint64(2 * spans[2]), np.uint64(2 * spans[3])
     out, to_beat, (slope, ceiling) = a_end, np.inf, line
+    own, moved = flat[a + one], flat[b + one] + step[1]
     while a < a_end and b < b_end:
-        from_b = np.uint64(flat[b + one] + step[1] < flat[a + one])
-        at = a - (a - b) * from_b
-        cost, disruption = flat[at] + step[0] * from_b, flat[at + one] + step[1] * from_b
+        # Both successors are fetched before the comparison, so that it never waits for memory.
+        next_own, next_moved, takes_b = flat[a + two + one], flat[b + two + one] + step[1], moved < own
+        from_b = np.uint64(takes_b)
+        cost, disruption = flat[a - (a - b) * from_b] + step[0] * from_b, min(own, moved)
+        own, moved = own if takes_b else next_own, next_moved if takes_b else moved
         a, b = a + two * (one - from_b), b + two * from_b
         flat[out], flat[out + one] = cost, disruption
         out += two * np.uint64((cost < to_beat) & (cost + slope * disruption <= ceiling))
-        to_beat = min(to_beat, cost - tolerance * (cost < to_beat))
+        to_beat = cost - tolerance if cost < to_beat else to_beat
     at, end, shift = (a, a_end, (0.0, 0.0)) if a < a_end else (b, b_end, step)
     while at < end:
         cost, disruption = flat[at] + shift[0], flat[at + one] + shift[1]
@@ -209,12 +214,12 @@ def _merge(
     return np.int64(out // two)  # type: ignore[return-value]
 
 
-@kernel
+@helper
 def _drop_ties(arena: Floats, start: int, end: int, tolerance: float) -> int:
     """Of labels with equal disruption keep the last, which is the cheapest."""
-    flat, tied = arena[start:end].reshape(-1), False
-    for label in range(end - start - 1):
-        tied |= flat[2 * label + 3] <= flat[2 * label + 1] + tolerance
+    tied = False
+    for label in range(np.uint64(start), np.uint64(end - (end > start))):
+        tied |= arena[label + np.uint64(1), 1] <= arena[label, 1] + tolerance
     if not tied:
         return end
     out, limit = start, -np.inf
@@ -225,7 +230,7 @@ def _drop_ties(arena: Floats, start: int, end: int, tolerance: float) -> int:
     return out
 
 
-@kernel
+@helper
 def _thin(arena: Floats, start: int, end: int, grain: float) -> int:
     """Keep the least disruptive label in each band of cost."""
     out, band = start, np.inf
@@ -243,7 +248,7 @@ def sweep(prices: Prices, bounds: Bounds, limits: Limits, arena: Floats, stop: I
     least_disruption, most_disruption, reach, grain = limits
     reach += 4 * (prices.cost_tolerance + bounds.slope * prices.disruption_tolerance)
     trace = _plan_pass(prices, bounds, reach)
-    edges = trace.edges
+    edges, flat = trace.edges, arena.reshape(-1)
     # Labels are dropped if the jobs still to come cannot bring them into the window.
     floors, ceilings = np.empty(len(trace.jobs)), np.empty(len(trace.jobs))
     floor, ceiling = least_disruption - bounds.disruption, most_disruption - bounds.disruption
@@ -272,7 +277,7 @@ def sweep(prices: Prices, bounds: Bounds, limits: Limits, arena: Floats, stop: I
             if 2 * out - kept + end - start >= len(arena):
                 return OVER_LIMIT, trace
             line = bounds.slope, reach - (bounds.rest[job + 1, slot] - bounds.rest[job + 1, best])
-            end = _merge(arena, (kept, out, start, end), step, line, prices.cost_tolerance)
+            end = _merge(flat, (kept, out, start, end), step, line, prices.cost_tolerance)
             end = _drop_ties(arena, out, end, prices.disruption_tolerance)
             edges[target + 1] = _thin(arena, out, end, grain) if grain > 0 else end
     return PROVED, trace
@@ -292,33 +297,48 @@ def highest_corner(bounds: Bounds, labels: Floats, left: tuple[float, float], mo
 
 
 @kernel
-def prove(
-    prices: Prices, window: tuple[float, float, float, float], margin: float, arena: Floats, stop: Ints
-) -> tuple[int, int, float, Limits, Floats]:
-    """Raise the reach until no point of a window can be missing.
+def prove(prices: Prices, ends: Floats, last_most: float, arena: Floats, stop: Ints) -> tuple[int, int, Floats, Floats]:
+    """Solve the windows between some Pareto points, raising the reach in each until no point can be missing.
 
-    `window` is the slope, the cost and disruption of a Pareto point at its left end, and the most
-    disruption. `margin` guesses how far above that point the reach must go. Returns how it
-    ended, the labels made, the margin that was needed, the last pass's limits, and the points.
+    The last window takes disruptions up to `last_most`, and the others stop short of their right
+    ends. Returns how it ended, the labels made, the points, and each window's last pass: its
+    slope, and then its limits.
     """
-    slope, left, most_disruption = window[0], (window[1], window[2]), window[3]
-    bounds, work = find_bounds(prices, slope), 0
-    base = max(left[0] - bounds.cost + slope * (left[1] - bounds.disruption), 0.0)
-    while True:
-        limits = left[1] - prices.disruption_tolerance, most_disruption, base + margin, 0.0
-        status, trace = sweep(prices, bounds, limits, arena, stop)
-        if status != PROVED:
-            return status, work, margin, limits, np.empty((0, 2))
-        work += trace.edges[-1]
-        labels = arena[trace.edges[-2] : trace.edges[-1]]
-        needed = highest_corner(bounds, labels, left, most_disruption) - base
-        if needed <= margin + prices.cost_tolerance:
-            points = np.empty((len(labels), 2))
-            for label in range(len(labels)):
-                points[label, 0] = labels[label, 0] + bounds.cost
-                points[label, 1] = labels[label, 1] + bounds.disruption
-            return PROVED, work, needed, limits, points
-        margin = min(needed, 1.5 * margin + prices.cost_tolerance)
+    points, passes, count, work = np.empty((4096, 2)), np.empty((len(ends) - 1, 4)), 0, 0
+    width = 0.0  # Neighbouring windows need much the same margin, when it is measured in disruption.
+    for k in range(len(ends) - 1):
+        left, saved = (ends[k, 0], ends[k, 1]), ends[k, 0] - ends[k + 1, 0]
+        slope = saved / (ends[k + 1, 1] - left[1])
+        most = last_most if k == len(ends) - 2 else ends[k + 1, 1] - prices.disruption_tolerance
+        bounds, margin = find_bounds(prices, slope), CAUTION * width * slope if width > 0 else saved / 1000
+        base = max(left[0] - bounds.cost + slope * (left[1] - bounds.disruption), 0.0)
+        while True:
+            limits = left[1] - prices.disruption_tolerance, most, base + margin, 0.0
+            status, trace = sweep(prices, bounds, limits, arena, stop)
+            if status != PROVED:
+                return status, work, points, passes
+            work += trace.edges[-1]
+            labels = arena[trace.edges[-2] : trace.edges[-1]]
+            needed = highest_corner(bounds, labels, left, most) - base
+            if needed <= margin + prices.cost_tolerance:
+                break
+            margin = min(needed, GROWTH * margin + prices.cost_tolerance)
+        width, passes[k, 0], passes[k, 1], passes[k, 2], passes[k, 3] = (
+            needed / slope,
+            slope,
+            limits[0],
+            most,
+            limits[2],
+        )
+        if count + len(labels) > len(points):
+            found, points = points, np.empty((count + (len(ends) - k) * len(labels), 2))
+            for label in range(count):
+                points[label, 0], points[label, 1] = found[label, 0], found[label, 1]
+        seam = points[count - 1, 0] - prices.cost_tolerance if count else np.inf
+        for label in range(len(labels)):
+            points[count, 0], points[count, 1] = labels[label, 0] + bounds.cost, labels[label, 1] + bounds.disruption
+            count += points[count, 0] < seam
+    return PROVED, work, points[:count], passes
 
 
 @kernel

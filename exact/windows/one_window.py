@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple, TypeVar
 
@@ -30,13 +30,11 @@ class Piece(NamedTuple):
 
 
 class _Proof(NamedTuple):
-    """A window's points, and the slope and limits of the pass that proved them complete."""
+    """The points of some windows, and for each window the slope and limits of the pass that proved it complete."""
 
-    points: Floats
     work: int
-    margin: float
-    slope: float
-    limits: kernels.Limits
+    points: Floats
+    passes: Floats
 
 
 class Windows:
@@ -52,19 +50,16 @@ class Windows:
 
     def solve(self, batch: Batch) -> Piece:
         """Return every Pareto point of a batch. Its last hull point belongs to the next batch, if there is one."""
-        pieces, work, last_cost = [], 0, math.inf
-        if batch[0][0, 1] == 0:  # Appending starts every front, exactly, however near the next point is.
-            pieces, last_cost = [batch[0][:1]], batch[0][0, 0]
-        for proof in self._prove_each(*batch):
-            points = proof.points[np.searchsorted(proof.points[:, 1], 0, side="right") :]
-            points, last_cost = past_seam(points, last_cost, self.lattice)
-            pieces.append(points)
-            work += proof.work + self.lattice.cells // 4
-        return Piece(np.concatenate(pieces), work)
+        proof, ends = self._prove_batch(*batch), batch[0]
+        points = proof.points
+        if ends[0, 1] == 0:  # Appending starts every front, exactly, however near the next point is.
+            points = points[np.searchsorted(points[:, 1], 0, side="right") :]
+            points = np.concatenate([ends[:1], past_seam(points, ends[0, 0], self.lattice)[0]])
+        return Piece(points, proof.work + len(proof.passes) * (self.lattice.cells // 4))
 
     def cheapest_within(self, left: Vertex, right: Vertex, allowed: float) -> list[Ints]:
         """Return the cheapest path within the allowed disruption on this hull edge, unless that is `left`."""
-        proof = self._prove(left, right, allowed, 0.0)
+        proof = self._prove(np.array([left[:2], right[:2]]), allowed)
         return [slots for point in proof.points[-1:] if (slots := self._find(proof, point)) is not None]
 
     def reach(self, slope: float, point: Floats) -> Ints | None:
@@ -78,10 +73,7 @@ class Windows:
 
         A narrow pass merges labels in another order, so it can miss a point that has a rival within the tolerance.
         """
-        for proof in self._prove_each(*batch):
-            if point[1] <= proof.limits[1] and (slots := self._find(proof, point)) is not None:
-                return slots
-        return None
+        return self._find(self._prove_batch(*batch), point)
 
     def thinned(self, left: Vertex, right: Vertex, give: tuple[float, float]) -> tuple[list[Ints], int]:
         """Return paths that come within `give`, in cost and disruption, of each point on a hull edge.
@@ -105,27 +97,19 @@ class Windows:
             swept = len(self._sweep(bounds, (math.inf, math.inf, reach + band, 0.0)).jobs)  # Keeps no label.
             limits = left.disruption, right.disruption, reach + band, band / max(swept, 1)
 
-    def _prove_each(self, ends: Floats, last: bool) -> Iterator[_Proof]:
-        width = 0.0  # Neighbouring windows need much the same margin, when it is measured in disruption.
-        for k in range(1, len(ends)):
-            most = ends[k, 1] + self.lattice.disruption_tolerance * (4 if last and k == len(ends) - 1 else -1)
-            proof = self._prove(ends[k - 1], ends[k], most, 1.15 * width)
-            width = proof.margin / proof.slope
-            yield proof
+    def _prove_batch(self, ends: Floats, last: bool) -> _Proof:
+        return self._prove(ends, ends[-1, 1] + self.lattice.disruption_tolerance * (4 if last else -1))
 
-    def _prove(self, left: Vertex | Floats, right: Vertex | Floats, most_disruption: float, width: float) -> _Proof:
-        slope = chord(left, right)
-        window, guess = (
-            (slope, left[0], left[1], most_disruption),
-            width * slope if width > 0 else (left[0] - right[0]) / 1000,
-        )
-        _, work, margin, limits, points = self._fit(
-            lambda: kernels.prove(self._prices, window, guess, self._arena, self._stop)
-        )
-        return _Proof(points, work, margin, slope, limits)
+    def _prove(self, ends: Floats, most_disruption: float) -> _Proof:
+        arguments = self._prices, np.array(ends, order="C"), float(most_disruption)
+        return _Proof(*self._fit(lambda: kernels.prove(*arguments, self._arena, self._stop))[1:])
 
     def _find(self, proof: _Proof, point: Floats) -> Ints | None:
-        return self._trace(kernels.find_bounds(self._prices, proof.slope), proof.limits, point)
+        for slope, least, most, reach in proof.passes[point[1] <= proof.passes[:, 2]].tolist():
+            bounds = kernels.find_bounds(self._prices, slope)
+            if (slots := self._trace(bounds, (least, most, reach, 0.0), point)) is not None:
+                return slots
+        return None
 
     def _trace(self, bounds: kernels.Bounds, limits: kernels.Limits, point: Floats) -> Ints | None:
         """Run a pass, and return the slots of its label at a point if it has one."""

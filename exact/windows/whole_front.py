@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from functools import partial
 
 import numpy as np
@@ -20,21 +21,28 @@ BATCH = 12
 PROBES = 12
 
 
-def whole_front(hull: Hull, limits: Limits, control: Control) -> Front:
-    """Return the exact front, or raise `TooMuchWork` or `OutOfTime`."""
+def whole_front(hull: Hull, limits: Limits, control: Control, inline: bool = False) -> Front:
+    """Return the exact front, or raise `TooMuchWork` or `OutOfTime`. `inline` spares a small one the threads."""
     lattice, ends = hull.lattice, hull.window_ends(control)
     if len(ends) * (lattice.cells // 4) > limits.work:
         raise TooMuchWork(f"it needs more than {limits.work:,.0f} steps")
     load_kernels(control)
-    if len(ends) > 4 * PROBES:
-        control.run(partial(_probe, lattice, ends, limits))
-    work, size, kept, todo = 0, 0, [], batches(ends)
-    with control.threads() as (pool, stop):
-        solved = control.map(pool, PerThread(lattice, limits.arena, stop).solve, todo, 4 * control.workers)
+    work, size, kept, todo = 0, 0, list[Floats](), batches(ends)
+    with ExitStack() as stack:
+        solved: Iterator[Piece]
+        if inline:
+            probe, solved = None, map(Windows(lattice, limits.arena).solve, todo)
+        else:
+            pool, stop = stack.enter_context(control.threads())
+            probe = pool.submit(_probe, lattice, ends, limits, stop) if len(ends) > 4 * PROBES else None
+            solved = control.map(pool, PerThread(lattice, limits.arena, stop).solve, todo, 8 * control.workers)
         for piece in stitch(solved, lattice):
+            if probe and not kept:
+                control.wait(probe)
             work, size = work + piece.work, size + len(piece.points)
             _check(work, size, limits, "")
             kept.append(piece.points)
+            control.check()
             control.report("Solving", len(kept), len(todo))
     points = np.concatenate(kept)
     return Front(lattice.instance, lattice.measure, points, partial(order_at, hull, points))

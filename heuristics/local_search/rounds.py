@@ -26,7 +26,7 @@ from heuristics.local_search.moves import TIME, Aim
 
 TASKS, ROUNDS = 8, 12
 #: An effort of 1 is this many scans of all moves, within a least and a most work.
-SCANS, LEAST_WORK, MOST_WORK = 8000, 4_000_000, 600_000_000
+SCANS, LEAST_WORK, MOST_WORK = 8000, 4_000_000, 2_000_000_000
 #: Where promises cannot all be kept, the least disruption is hard to find, and gets this many scans more.
 END_SCANS, MOST_END_WORK = 30_000, 300_000_000
 #: The most work in one call of a kernel, which keeps Ctrl-C quick.

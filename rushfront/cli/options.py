@@ -74,12 +74,10 @@ def _parameters(group: type) -> list[inspect.Parameter]:
 
 @dataclass
 class JobOptions:
-    jobs: Annotated[
-        str, typer.Argument(help="The jobs, as CSV, TSV, a workbook or JSON; - is standard input.", metavar="JOBS")
-    ]
-    new: Annotated[
-        str | None, typer.Argument(help="The new jobs, if JOBS is only the plan.", metavar="[NEW]", show_default=False)
-    ] = None
+    jobs: Annotated[str, typer.Argument(help="The jobs, as CSV, TSV, a workbook or JSON; - is standard input.")]
+    new: Annotated[str | None, typer.Argument(help="The new jobs, if JOBS is only the plan.", show_default=False)] = (
+        None
+    )
 
     def load(self, layout: Layout) -> JobFiles:
         return JobFiles(self.jobs, self.new, with_shop(layout)[0])

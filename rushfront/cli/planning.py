@@ -24,7 +24,7 @@ from rushfront.cli.terminal import progress
 from rushfront.reading.first_shop import draft_shop
 from rushfront.reading.instances import JobFiles
 from rushfront.reading.layout import Layout
-from rushfront.reading.shop import with_shop
+from rushfront.reading.shop import parse_shop, with_shop
 from rushfront.reading.table import shell_word
 from rushfront.report import check_report_size, write_report
 from rushfront.writing import check_suffix, describe_chosen, describe_result, write_front, write_schedule
@@ -93,7 +93,7 @@ def solve(
 
 @with_groups
 def init(
-    jobs: Annotated[str, typer.Argument(help="An export of the shop's jobs.", metavar="JOBS")],
+    jobs: Annotated[str, typer.Argument(help="An export of the shop's jobs.")],
     *,
     out: Annotated[str, option("The file to write. Default: shop.toml.", metavar="FILE")] = "shop.toml",
     layout: Layout,
@@ -103,8 +103,9 @@ def init(
         raise InputError(f"{out}: it exists already, and may hold your answers; remove it, or give another --out")
     text, doubts = draft_shop(jobs, with_shop(layout)[0])
     write_text(out, text)
+    unmarked = not {"kind_column", "new_jobs"} & set(parse_shop(text, out))
     show(_fill(f"Wrote {out}. Its comments hold {plural(doubts, 'question')}; answer them, and then run:"))
-    show(printable(f"  rushfront solve {shell_word(jobs)} --shop {shell_word(out)}"))
+    show(printable(f"  rushfront solve {shell_word(jobs)} --shop {shell_word(out)}{' --new JOB' * unmarked}"))
 
 
 def _as_json(result: Result, files: JobFiles) -> str:

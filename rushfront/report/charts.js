@@ -1,7 +1,8 @@
 // Draws the front and the Gantt chart.
 const [appended, sorted] = data.policies;
 const disruptionUnit = data.places ? " places" : data.measure === "broken-promises" ? "" : unit;
-const measure = data.measure.replace("-", " ");
+const weighted = data.measure === "total-delay" && data.cost.includes("weighted");
+const measure = (weighted ? "weighted " : "") + data.measure.replace("-", " ");
 const config = { displayModeBar: false, responsive: true };
 const font = { family: "system-ui, sans-serif", color: "#1c2430" };
 const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
@@ -65,7 +66,7 @@ function drawMarks(rows) {
   const idle = rows.filter((row) => row.start > row.free * (1 + 1e-9));
   const traces = [
     {
-      ...lines("Break", [], { fill: "toself", fillcolor: "rgba(226, 228, 232, 0.78)", line: { width: 0 } }),
+      ...lines("Break", [], { fill: "toself", fillcolor: "rgba(45, 52, 66, 0.24)", line: { width: 0 } }),
       x: (data.clock?.breaks ?? []).flatMap(([from, to]) => [from, from, to, to].map(wall).concat(null)),
       y: (data.clock?.breaks ?? []).flatMap(() => [-0.85, 1.5, 1.5, -0.85, null]),
     },

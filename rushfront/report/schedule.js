@@ -35,7 +35,8 @@ const passes = (finish, date) => date !== null && finish > date * (date > 0 ? da
 
 function planRow(job) {
   const role = job < data.frozen ? "frozen" : "planned";
-  return { job, start: data.starts[job], finish: data.finishes[job], promised: data.promises[job], delay: 0, role };
+  const [start, finish, promised] = [data.starts[job], data.finishes[job], data.promises[job]];
+  return { job, start, finish, promised, delay: role === "planned" && passes(finish, promised) ? finish - promised : 0, role };
 }
 
 function timed(point) {

@@ -212,3 +212,20 @@ def test_the_kernels_also_run_uncompiled():
     arguments = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests", "-k", tests]
     done = subprocess.run(arguments, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("whole_numbers", [False, True])
+@pytest.mark.parametrize("b", [0, 1e-4])
+@pytest.mark.parametrize("seed", range(3))
+def test_no_schedule_depends_on_which_kernels_are_compiled(monkeypatch, seed, b, whole_numbers):
+    durations = (
+        np.random.default_rng(seed).permutation(99)[:32] + 1
+        if whole_numbers
+        else generate(32, 0, seed, sort_plan=False).planned
+    )
+    instance, found = Instance(np.sort(durations[:24]) if seed else durations[:24], durations[24:], b=b), []
+    for warm in (False, True):
+        monkeypatch.setattr("exact.lattice_solver.worth_compiling", lambda warm=warm: warm)
+        result = solve(instance)
+        found.append([result.chosen.sequence, *(schedule.sequence for schedule in result.front)])
+    assert found[0] == found[1]

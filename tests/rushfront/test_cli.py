@@ -170,3 +170,10 @@ def test_broken_standard_streams_get_one_line(line, cause):
 
 def test_a_missing_argument_is_named(cli):
     assert "Missing argument" in cli("solve", status=2).output
+
+
+def test_the_help_leads_with_what_a_planner_needs_and_flags_show_no_type(cli):
+    pages = [cli(*name, "--help").stdout for name in (["solve"], ["init"], ["generate"], ["audit"], ["stream"], [])]
+    assert not any("bool" in page for page in pages)
+    places = [pages[0].index(flag) for flag in ("--report", "--due-column", "--encoding", "--method", "--population")]
+    assert places == sorted(places)
