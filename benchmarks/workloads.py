@@ -1,23 +1,28 @@
 """What is measured. Each call runs in a fresh process, after a warm-up that does any compiling."""
 
+import multiprocessing
+import os
 import resource
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
+import timeit
 import tracemalloc
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from exact.sets.all_orders import with_cheapest
 
 import rushfront
-from core.lattice import Lattice
+from core.pool import as_rows
 from core.runtime.control import Control
-from exact.sweep.plain import plain_points
+from exact.order_solver import FIRST_EFFORT, QUICK_STAGE
+from heuristics.local_search.rounds import LocalSearch
 
 
 class Measured(NamedTuple):
@@ -35,14 +40,18 @@ def solve(instance: rushfront.Instance, **options: Any) -> rushfront.Result:
     return rushfront.solve(instance, **options)
 
 
-def plain(instance: rushfront.Instance) -> Any:
-    return plain_points(Lattice(instance))
+def local_search(instance: rushfront.Instance, keep_order: bool) -> Any:
+    """The search alone, with the least effort that `auto` ever gives it."""
+    search = LocalSearch(instance, "total-delay", keep_order, 0, Control())
+    search.add(as_rows(instance, [instance.appended()]))
+    for effort in (FIRST_EFFORT, QUICK_STAGE[0]):
+        search.improve(effort)
+    return search.pool.points
 
 
-def local_search(instance: rushfront.Instance) -> Any:
-    from heuristics.local_search import improve_front
-
-    return improve_front(with_cheapest(rushfront.solve(instance)), 0, Control()).points
+def read(path: Path) -> Any:
+    options = {"where": "Machine=M3", "due_column": "Due", "clock": "2026-03-02T06:00"}
+    return rushfront.read_jobs(path, **options).names
 
 
 def stream(instance: rushfront.Instance) -> tuple[int, int]:
@@ -74,14 +83,15 @@ def pymoo(instance: rushfront.Instance, time_limit: float | None = None) -> Any:
     return minimize(ReschedulingProblem(instance), algorithm, stop, seed=0).F
 
 
-def measure(
-    work: Callable[..., Any], instance: rushfront.Instance, options: dict[str, Any], repeats: int, trace: bool
-) -> Measured:
+def measure(work: Callable[..., Any], instance: Any, options: dict[str, Any], repeats: int, trace: bool) -> Measured:
     warnings.simplefilter("ignore", rushfront.RushfrontWarning)
     if repeats > 1:
         work(instance, **options)
     else:  # Too slow to run twice, so warm up on something small.
-        work(rushfront.generate(6, 3), **options | ({"time_limit": 0.5} if "time_limit" in options else {}))
+        work(
+            rushfront.generate(6, 3, fields=instance.fields),
+            **options | ({"time_limit": 0.5} if "time_limit" in options else {}),
+        )
     times, answer = [], None
     for _ in range(repeats):
         del answer
@@ -104,3 +114,20 @@ def _peak_megabytes() -> float:
     if sys.platform == "linux":  # getrusage would count the parent's memory at the fork.
         return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def run(work: Callable[..., Any], instance: Any, repeats: int = 5, trace: bool = False, **options: Any) -> Measured:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, work, instance, options, repeats, trace).result()
+
+
+def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
+    """Return the median time of some calls in this process."""
+    return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def command_seconds(*arguments: Any, folder: Path | None = None, cache: Path | None = None) -> float:
+    """Time Python with these arguments. It imports the code in `folder` first, and keeps its kernels in `cache`."""
+    environment = os.environ | ({"NUMBA_CACHE_DIR": str(cache)} if cache else {})
+    command = [sys.executable, *map(str, arguments)]
+    return seconds(lambda: subprocess.run(command, check=True, capture_output=True, cwd=folder, env=environment))

@@ -45,7 +45,7 @@ STAGES = ((0.6, 14, 12, 1.0), (3.0, 0, 8, 2.0), (3.0, 8, 24, 2.0), (3.0, 0, 24, 
 #: Unless a gap is asked for, only a small instance with no fields that misses this one gets the second stage.
 GOOD_GAP = 0.013
 #: Fields make every step dearer. So a large instance with fields, far beyond the exact search, starts with less.
-QUICK_STAGE, QUICK_JOBS, QUICK_FREE_JOBS = (0.15, 3, 0, 1.0), 120, 24
+QUICK_STAGE, QUICK_JOBS, QUICK_FREE_JOBS = (0.15, 3, 0, 0.75), 120, 24
 
 
 class Searcher(Protocol):

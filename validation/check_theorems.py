@@ -11,6 +11,7 @@ import typer
 from core.errors import InputError
 from core.instance import Instance
 from core.runtime.console import show
+from core.runtime.plain_help import PlainHelpCommand
 from core.text.formatting import printable
 from validation.theorems.checking import COUNT, SIZES, check_claims
 from validation.theorems.small_cases import MAX_JOBS
@@ -18,7 +19,7 @@ from validation.theorems.small_cases import MAX_JOBS
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
-@app.command()
+@app.command(cls=PlainHelpCommand)
 def main(
     jobs: Annotated[str | None, typer.Argument(help="Your own job file, in place of random cases.")] = None,
     new: Annotated[str | None, typer.Argument(help="The new jobs, if they are in a file of their own.")] = None,
@@ -27,7 +28,7 @@ def main(
     seed: Annotated[int, typer.Option(help="Seed for the cases.")] = 0,
     sizes: Annotated[str, typer.Option(help="Planned+new jobs in the cases.")] = ",".join(f"{m}+{n}" for m, n in SIZES),
     count: Annotated[int, typer.Option(help="How many cases.")] = COUNT,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.", metavar=" ")] = False,
 ) -> None:
     """Check Lemmas 1-2 and Theorems 1-3 of Wang et al. (2015) on every Pareto-optimal schedule of small cases."""
     try:

@@ -1,38 +1,20 @@
 """The `rushfront` command."""
 
 import logging
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
 import rushfront
 from core.errors import InputError
 from core.runtime.console import printing
+from core.runtime.plain_help import PlainHelpCommand, PlainHelpGroup
 from rushfront.cli import planning, research
 from rushfront.cli.terminal import guarded, say
 
-
-class _PlainHelp:
-    """Typer would show the help flag as taking a <bool>."""
-
-    def get_help_option(self, context: Any) -> Any:
-        if found := super().get_help_option(context):  # type: ignore[misc]
-            found.metavar = " "
-        return found
-
-
-class _Command(_PlainHelp, TyperCommand):
-    pass
-
-
-class _Group(_PlainHelp, TyperGroup):
-    pass
-
-
-app = typer.Typer(cls=_Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(cls=PlainHelpGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _command in (planning.solve, planning.init, research.generate, research.audit, research.reproduce, research.stream):
-    app.command(cls=_Command)(guarded(_command))
+    app.command(cls=PlainHelpCommand)(guarded(_command))
 
 
 def _print_version(wanted: bool) -> None:

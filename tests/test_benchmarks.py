@@ -1,0 +1,15 @@
+"""A ratio against a baseline only means something if the baseline solves the same problem."""
+
+from benchmarks import baselines
+from rushfront import Instance, Job, generate, solve
+from tests.helpers import assert_same_points
+
+
+def test_the_baselines_find_the_same_points():
+    for instance in (generate(12, 5), generate(12, 5, sort_plan=False)):
+        assert_same_points(baselines.plain_sweep(instance), solve(instance).front.points)
+    dated = generate(12, 4, fields=["weight", "due"])
+    assert_same_points(baselines.plain_sets(dated), solve(dated).front.points)
+    whole = Instance([Job("A", 4, due=4), Job("B", 6, 2, due=12)], [Job("R", 2, 3, due=5), Job("S", 1, due=20)])
+    for cost, budget in solve(whole).front.points:
+        assert baselines.interval_model(whole, budget, 60) == (cost, True)
