@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-lowest lint bench
 
 demo: $(VENV)/installed
-	$(BIN)/rushfront solve examples/forge.csv -b 0.0005
+	$(BIN)/rushfront solve examples/export.csv --shop examples/shop.toml --new "Crank 901" --now "23.03.2026 08:00" --reorder
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto

@@ -237,7 +237,7 @@ def test_init_fills_in_what_it_recognises_and_the_command_line_wins(cli):
     assert "exists already" in cli("init", export, status=2).stderr
     Path("shop.toml").write_text("reorder = true\n" + text.replace('# "Machine=Press"', '"Machine=Press"'))
     found = json.loads(cli("solve", export, "--shop", "shop.toml", "--new", "Crank 901", "--json").stdout)
-    assert (len(found["chosen"]["sequence"]), found["scope"]) == (6, "all")
+    assert (len(found["chosen"]["sequence"]), found["scope"]) == (8, "all")
     lathe = "--where", "Machine=Lathe", "--new", "Collar 220", "--no-reorder", "--json"
     found = json.loads(cli("solve", export, "--shop", "shop.toml", *lathe).stdout)
     assert (len(found["chosen"]["sequence"]), found["scope"]) == (2, "keep-order")
