@@ -1,5 +1,6 @@
 """Programs written against a release, and files stored with it, keep working."""
 
+import io
 import json
 import shutil
 
@@ -64,3 +65,21 @@ def test_schedules_of_format_2_open(suffix):
     plan, job = rushfront.read_jobs(CASES / "format-2" / f"schedule.{suffix}"), rushfront.Job
     assert plan.jobs == (job("A", 4), job("R", 2, 2, 5, 9, 5), job("B", 6, due=14), job("C", 3, due=15))
     assert (plan.finishes.tolist(), plan.clock.format(13)) == ([4, 7, 13, 16], "2026-03-30 12:00")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(",2\n", ",2.0\n"), ("format\n", "format\n" + ",-" * 21 + "\n"), ("Mo-Fr 06", "Mo-Fr\xa006")],
+    ids=["a decimal point", "a row of units", "a no-break space"],
+)
+def test_format_2_keeps_its_fields_after_another_tool_has_saved_it(old, new):
+    sample = CASES / "format-2" / "schedule.csv"
+    assert (
+        rushfront.read_jobs(io.StringIO(sample.read_text().replace(old, new))).jobs == rushfront.read_jobs(sample).jobs
+    )
+
+
+def test_a_schedule_that_has_lost_its_shifts_says_that_its_dates_move():
+    text = (CASES / "format-2" / "schedule.csv").read_text().replace("Mo-Fr 06:00-14:00", "")
+    with pytest.warns(rushfront.RushfrontWarning, match="at 2026-03-27 23:00:00, not at 2026-03-31 07:00:00"):
+        rushfront.read_jobs(io.StringIO(text))

@@ -118,6 +118,7 @@ def _checked(shifts: str) -> str:
     example = 'such as "Mo-Fr 06:00-14:00; 2026 Apr 03 off"'
     if not isinstance(shifts, str) or len(shifts) > MOST_CHARACTERS:
         raise InputError(f"shifts must be text of at most {MOST_CHARACTERS:,} characters, {example}")
+    shifts = " ".join(shifts.split())
     if not shifts.isprintable() or not validate(shifts):
         raise InputError(f"the shifts {shifts!r} are not in OpenStreetMap's opening_hours syntax, {example}")
     if unsure := _UNSURE.search(re.sub('"[^"]*"', "", shifts)):

@@ -128,7 +128,7 @@ def missing_column(table: Table, header: Row, role: str, chosen: Chosen) -> Inpu
     if len(titles) == 1 and " " in titles[0]:
         return table.error(header, f"{found} is one column; separate the cells with commas, semicolons or tabs")
     if role in chosen and not chosen_columns(header, chosen[role]):
-        close = [title for title in titles if fold(chosen[role]) in fold(title)]
+        close = [title for title in titles if fold(chosen[role]) and fold(chosen[role]) in fold(title)]
         close += difflib.get_close_matches(chosen[role][:100], [title[:100] for title in titles], 1)
         hint = f"; did you mean {quote(close[0])}? The headers are" if close else ", only"
         return table.error(header, f"there is no column {chosen[role]!r} for the {role}{hint} {found}")

@@ -79,7 +79,8 @@ class JobTable:
         """Return a value that the file gives for the whole table, or None."""
         if self.table.settings and name in self.table.settings:
             return self.table.settings[name]
-        cells = (row.cell(self.columns.named(name)) for row in self.rows[: 100 * self.is_schedule])
+        rows = (row for row in self.rows[: 100 * self.is_schedule] if looks_numeric(row.cell(self.used["duration"])))
+        cells = (row.cell(self.columns.named(name)) for row in rows)
         return next((cell for cell in cells if cell != ""), None)
 
     def numbers(self, name: str, jobs: list[Entry]) -> list[float]:
@@ -110,7 +111,7 @@ class JobTable:
         """A written schedule has its times, and from format 2 on its fields, under fixed headers."""
         for role in ("start", "finish", "quantity", "setup"):
             self.used.pop(role, None)
-        version = as_text(self.setting("format") or 1)
+        version = re.sub(r"[.,]0*$", "", as_text(self.setting("format") or 1))  # Other tools may save 2 as 2.0.
         if version.isdecimal() and len(version) < 9 and int(version) > FORMAT:
             raise InputError(f"{self.table.source}: format {version} needs a later version of rushfront")
         if version == "2":

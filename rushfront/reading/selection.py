@@ -81,7 +81,8 @@ def unknown_values(test: Test, bodies: list[list[Row]], column_in_each: list[int
     """Return a complaint if a test keeps a value that no table has, which is most likely a slip."""
     seen = [value for body, column in zip(bodies, column_in_each, strict=True) for value in values_of(body, column)]
     if test.keeps and (missing := sorted(test.values - {"", *map(_form, seen)})):
-        return f"no row has {quote(missing[0])}; the values are {listed(list(map(quote, dict.fromkeys(seen))), 12)}"
+        values = listed(list(map(quote, dict.fromkeys(seen))), 12)
+        return f"no row has {quote(missing[0])}; " + (f"the values are {values}" if seen else "the column is empty")
     return None
 
 

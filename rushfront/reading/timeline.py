@@ -144,6 +144,7 @@ def _stored_clock(plan: JobTable, layout: Layout, unit: str | None) -> Clock:
         )
     except InputError as error:
         raise InputError(f"{plan.table.source}: {error}") from None
+    _warn_of_moved_dates(plan, stored)
     given = layout.clock
     if not isinstance(given, Clock):
         start = (
@@ -165,3 +166,14 @@ def _stored_clock(plan: JobTable, layout: Layout, unit: str | None) -> Clock:
             "dates. Leave those options out, or start again from an export"
         )
     return given
+
+
+def _warn_of_moved_dates(plan: JobTable, stored: Clock) -> None:
+    """Editing or deleting the calendar's columns moves every date, and the last finish shows it."""
+    with suppress(InputError, IndexError):
+        last = plan.jobs[-1]
+        written = parse_moment("", last.row.cell(plan.columns.named("finish_at"))).replace(tzinfo=None)
+        now = stored.at(plan.numbers("finish", [last])[0]).replace(tzinfo=None)
+        if abs((now - written).total_seconds()) > 60:
+            moved = f"its clock, shifts and timezone end job {quote(last.name)} at {now}, not at {written} as written"
+            warnings.warn(f"{plan.table.source}: {moved}", RushfrontWarning, stacklevel=2)
