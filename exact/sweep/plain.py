@@ -34,14 +34,6 @@ def worth_compiling() -> bool:
     return "numba" in sys.modules or _swept > WORTH_LOADING
 
 
-def plain_points(lattice: Lattice) -> Floats:
-    """Return the front's points, keeping only two columns of the lattice in memory."""
-    labels = np.array([[lattice.append_cost, 0.0]])
-    for _, _, node in _nodes(lattice):
-        labels = node.labels
-    return labels
-
-
 def plain_front(lattice: Lattice, label_limit: float = math.inf, control: Control | None = None) -> Front | None:
     """Return the front with its schedules, or None if that takes more labels than the limit."""
     global _swept

@@ -11,7 +11,7 @@ from exact.certified import bulges
 from exact.certified.splitting import certified_front
 from exact.hull import Hull
 from exact.limits import BUDGET
-from exact.sweep.plain import plain_points
+from exact.sweep.plain import plain_front
 from rushfront import Instance, generate, solve
 from tests.helpers import CASES, assert_schedules_reach_points, build, problems, true_gap
 from validation import Reference
@@ -25,7 +25,7 @@ def test_claimed_gaps_hold_on_small_instances(problem, measure, gap):
     lattice = Lattice(instance, measure)
     assume(not solver.short_front(lattice))
     front, proved = certified_front(Hull(lattice), gap, Control())
-    assert true_gap(front.points, plain_points(lattice)) <= proved <= gap
+    assert true_gap(front.points, plain_front(lattice).points) <= proved <= gap
     assert_schedules_reach_points(front, twin, most=12)
 
 
@@ -38,7 +38,7 @@ def test_the_sharper_bound_holds_by_itself(seed, identical, measure, gap):
         patch.setattr(bulges, "_search", lambda *_: None)
         patch.setattr(bulges, "CLASSES", 9 if seed % 2 else 512)
         front, proved = certified_front(Hull(lattice), gap, Control())
-    assert true_gap(front.points, plain_points(lattice)) <= proved
+    assert true_gap(front.points, plain_front(lattice).points) <= proved
 
 
 @pytest.mark.parametrize("gap", [0.02, 0.001, 0.0003])
@@ -96,7 +96,7 @@ def test_enumerate_and_cpsat_claim_nothing_when_time_runs_out():
 @given(problems(9, 5, 14), sums, st.floats(0, 1.1), st.booleans())
 def test_a_budget_query_equals_the_whole_front(problem, measure, share, on_a_point):
     instance, _ = build(problem)
-    true = plain_points(Lattice(instance, measure))
+    true = plain_front(Lattice(instance, measure)).points
     budget = true[int(share / 1.11 * len(true)), 1] if on_a_point else share * true[-1, 1]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(solver, "BUDGET", BUDGET._replace(cells=0))

@@ -14,7 +14,7 @@ from core.runtime.control import Control
 from exact.hull import Hull
 from exact.limits import EXACT
 from exact.short_fronts import short_front
-from exact.sweep.plain import plain_front, plain_points
+from exact.sweep.plain import plain_front
 from exact.windows.whole_front import whole_front
 from rushfront import Instance, LimitError, generate, solve
 from tests.helpers import (
@@ -114,7 +114,7 @@ def test_a_change_of_unit_keeps_the_front(factor):
 def test_decimal_ties_are_one_point():
     whole = np.random.default_rng(0).integers(1, 30, 110)
     tenths, units = (Instance(np.sort(whole[:80]) / scale, whole[80:] / scale) for scale in (10, 1))
-    assert_same_points(solve(tenths).front.points * 10, plain_points(Lattice(units)))
+    assert_same_points(solve(tenths).front.points * 10, plain_front(Lattice(units)).points)
 
 
 def test_the_answer_does_not_depend_on_the_workers():

@@ -162,11 +162,34 @@ def test_a_front_for_another_question_is_refused(tmp_path):
     assert audit(five_jobs(), against=[other.chosen]).passed
 
 
-@pytest.mark.parametrize("instance", [generate(600, 200), generate(70, 20, sort_plan=False)], ids=["gap", "unsorted"])
-def test_an_inexact_reference_still_catches_what_it_can_prove(instance):
-    cheapest = rushfront.sort_all(instance)
-    found = audit(instance, against=[[0.9 * cheapest.cost, cheapest.disruption], [cheapest.cost, cheapest.disruption]])
-    assert found.results[0].impossible == 1
+def impossible(instance, honest, false, **options):
+    found = audit(instance, against={"honest": [honest], "false": [false]}, **options)
+    return [entry.impossible for entry in found.results]
+
+
+# Each false point below can be caught by one check alone.
+def test_within_the_plans_order_nothing_is_cheaper_than_sorting_or_free_of_disruption():
+    instance = generate(70, 20, sort_plan=False)
+    best, append = rushfront.sort_all(instance), instance.append_cost
+    honest, false = (best.cost, best.disruption), (0.999 * best.cost, best.disruption)
+    assert impossible(instance, honest, false, keep_order=True) == [0, 1]
+    assert impossible(instance, (append, 0), (0.999 * append, 0), keep_order=True) == [0, 1]
+
+
+def test_a_point_beyond_the_proved_gap_is_impossible():
+    points = solve(instance := generate(600, 200)).front.points
+    middle = points[len(points) // 2]
+    assert impossible(instance, middle, middle - 0.002 * np.ptp(points, axis=0)) == [0, 1]
+
+
+def test_a_point_within_the_gap_but_under_a_line_of_the_certificate_is_impossible():
+    result = solve(instance := generate(90, 35, sort_plan=False), reorder=True)
+    points, lines = result.front.points, result.certificate.lines
+    cost, disruption = middle = points[len(points) * 3 // 4]
+    least = max((z - d * disruption) / c for c, d, cap, z, *_ in lines if c and disruption <= cap)
+    false = cost - 0.9 * result.gap * np.ptp(points[:, 0])
+    assert points[-1, 0] < false < least
+    assert impossible(instance, middle, (false, disruption)) == [0, 1]
 
 
 def test_an_unsorted_plan_is_judged_over_all_orders():
