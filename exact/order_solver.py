@@ -30,7 +30,7 @@ from exact.limits import AUTO_SETS, EXACT_SETS, SMALL_SETS, TooMuchWork
 from exact.prices.gaps import least_cost_within
 from exact.sets.graph import Layer, build_graph
 from exact.sets.labelling import label_graph
-from exact.sets.rules import Rules, exchange_rules
+from exact.sets.rules import MOST_FREE_BY_A_MARGIN, Rules, exchange_rules
 from exact.sets.zones import EVERYWHERE, FAR, along_front, corners_of
 
 if TYPE_CHECKING:
@@ -41,9 +41,9 @@ FIRST_EFFORT = 0.1
 #: A graph this small is searched without any bound.
 FEW_STATES = 2000
 #: Each stage of a proof: effort for the search, lines spread evenly, lines at the worst corners, and knots.
-STAGES = ((0.6, 14, 12, 1.0), (3.0, 0, 8, 2.0), (3.0, 8, 24, 2.0), (3.0, 0, 24, 3.0))
-#: Unless a gap is asked for, only a small instance with no fields that misses this one gets the second stage.
-GOOD_GAP = 0.013
+STAGES = ((0.6, 14, 12, 1.0), (1.5, 0, 8, 2.0), (3.0, 8, 24, 2.0), (3.0, 0, 24, 3.0))
+#: Unless a gap is asked for, a small instance that misses the first gets more work, which aims at the second.
+GOOD_GAP, AIM = 0.013, 0.0099
 #: Fields make every step dearer. So a large instance with fields, far beyond the exact search, starts with less.
 QUICK_STAGE, QUICK_JOBS, QUICK_FREE_JOBS = (0.15, 3, 0, 0.75), 120, 24
 
@@ -94,6 +94,8 @@ class _Solver:
         self.layers: list[Layer] | None = None
         self.prover: Prover | None = None
         self.known: list[Front] = []
+        #: The gap that a search by a margin has proved, which no certificate shows.
+        self.searched: float | None = None
 
     def solve(self) -> Result:
         witness = meet_deadlines(self.instance, self.keep_order, self.control)
@@ -169,6 +171,8 @@ class _Solver:
             for stage in later[: None if self.request.gap else int(size <= QUICK_JOBS and not self.instance.fields)]:
                 if self.prover and self._short_of_the_gap(self.request.gap or GOOD_GAP):
                     self._price(*stage)
+            if (self.request.gap or not large) and self._short_of_the_gap(self.request.gap or GOOD_GAP):
+                self._narrow(self.request.gap or AIM)
             raise
 
     def _price(self, effort: float, even: int, worst: int, fineness: float) -> None:
@@ -196,6 +200,18 @@ class _Solver:
     def _short_of_the_gap(self, gap: float) -> bool:
         proved = self.prover.gap(self.search.pool.points) if self.prover else None
         return (proved or 1) > gap
+
+    def _narrow(self, aim: float) -> None:
+        """Halve the gap while a search can. Only a few corners are open, and a margin keeps their graph small."""
+        if self.prover is None or (gap := self.prover.gap(self._front().points)) is None:
+            return
+        with suppress(TooMuchWork):
+            self.rules = self.rules or exchange_rules(self.machine, self.keep_order, MOST_FREE_BY_A_MARGIN)
+            while gap > aim:
+                gap = max(gap / 2, aim)
+                if len(corners := self.prover.open_corners(self._front().points, gap * (1 - 1e-6))):
+                    self._complete(corners)
+                self.searched = gap
 
     def _complete(self, corners: Floats) -> Front:
         """Return the known front with every Pareto point under these corners added, or raise `TooMuchWork`."""
@@ -232,23 +248,22 @@ class _Solver:
             # Both ends were searched in full, so the ranges are now the true ones. If they shrank, search again.
             ranges = np.ptp(front.points, axis=0)
             if (give <= gap * ranges).all():
-                proved = float(np.divide(give, ranges, out=0 * give, where=ranges > 0).max())
-                if proved and not self.keep_order:  # Prices prove less here, but that proof can be checked.
+                self.searched = float(np.divide(give, ranges, out=0 * give, where=ranges > 0).max())
+                if self.searched and not self.keep_order:  # Prices prove less here, but that proof can be checked.
                     with suppress(OutOfTime):
                         self._price(FIRST_EFFORT, *STAGES[0][1:])
-                return replace(self._result(front, proved), certificate=self._certificate(front))
+                return self._as_proved(front)
         self.layers = None
         self._price(*STAGES[0])
         return self._as_proved()
 
-    def _as_proved(self) -> Result:
-        front = self._front()
-        certificate = self._certificate(front)
-        return replace(self._result(front, certificate.gap if certificate else None), certificate=certificate)
-
-    def _certificate(self, front: Front) -> Certificate | None:
-        gap = self.prover.gap(front.points) if self.prover else None
-        return Certificate(gap, tuple(self.prover.lines), self.layers is not None) if self.prover and gap else None
+    def _as_proved(self, front: Front | None = None) -> Result:
+        front = front or self._front()
+        if self.prover is None or (priced := self.prover.gap(front.points)) is None:
+            return self._result(front, self.searched)
+        certificate = Certificate(priced, tuple(self.prover.lines), self.searched is not None)
+        gap = priced if self.searched is None else min(priced, self.searched)
+        return replace(self._result(front, gap), certificate=certificate)
 
     def settle_budget(self, result: Result, budget: float) -> Result:
         """Prove the cheapest schedule within the budget if a search under one corner can, and else bound its cost."""
@@ -266,9 +281,9 @@ class _Solver:
         if proved:
             return replace(result, _bound=result.chosen.cost)
         bound = least_cost_within(self.prover.lines if self.prover else (), allowed)
-        if result.gap and self.layers:
-            give = result.gap * np.ptp(points, axis=0)
-            bound = points[points[:, 1] <= allowed + give[1], 0].min() - give[0]
+        if self.searched:
+            give = self.searched * np.ptp(points, axis=0)
+            bound = max(bound, points[points[:, 1] <= allowed + give[1], 0].min() - give[0])
         return replace(result, _bound=float(bound) if np.isfinite(bound) else None)
 
     def _label(self, layers: list[Layer], zones: Floats) -> Front | None:

@@ -53,6 +53,12 @@ class Prover:
         gap = float(self._gaps(points, ranges)[1].max()) + 1e-9
         return gap if gap < 1 else None
 
+    def open_corners(self, points: Floats, gap: float) -> Floats:
+        """Return the corners at which the lines do not prove this gap, lowered by as much as it allows."""
+        corners, gaps = self._gaps(points, ranges := self.ranges(points))
+        lowered = corners[gaps > gap] - np.maximum(gap * ranges, (0, self._whole))
+        return lowered[lowered[:, 1] >= 0]
+
     def cover(self, points: Floats, count: int, fineness: float) -> Orders:
         """Add lines for both ends, and for `count` stretches of the front."""
         aims = [(1.0, 0.0, math.inf), (1.0, 0.0, points[0, 1])]

@@ -9,8 +9,10 @@ from core.arrays import Floats, Ints
 from core.machine import DEADLINE, DECLINE, DURATION, FLAT, LATE, RELEASE, WEIGHT, Machine
 from exact.limits import TooMuchWork
 
-#: A state is one integer. With more jobs that can take any order, no graph would fit anyway.
-MOST_KEY, MOST_FREE = 1 << 62, 76
+#: A state is one integer.
+MOST_KEY = 1 << 62
+#: With more jobs that can take any order, no graph would fit: for the whole front, and for a few corners by a margin.
+MOST_FREE, MOST_FREE_BY_A_MARGIN = 76, 140
 
 
 class Rules(NamedTuple):
@@ -62,15 +64,15 @@ def no_rules(machine: Machine) -> Rules:
     return _chain(0, np.zeros((size, size), bool), np.arange(size), machine.jobs[:, LATE])
 
 
-def exchange_rules(machine: Machine, keep_order: bool) -> Rules:
+def exchange_rules(machine: Machine, keep_order: bool, most_free: int = MOST_FREE) -> Rules:
     """Put job j before job k where swapping them into that order worsens nothing.
 
     That holds if j must run, and is no longer, no lighter, and has no later promise, deadline or
     release. The jobs in between then end no later, and k ends when j did.
     """
     chained = machine.planned * keep_order
-    if (free := len(machine.jobs) - chained) > MOST_FREE:
-        raise TooMuchWork(f"it has {free:,} jobs that can take any order, and the limit is {MOST_FREE}")
+    if (free := len(machine.jobs) - chained) > most_free:
+        raise TooMuchWork(f"it has {free:,} jobs that can take any order, and the limit is {most_free}")
     jobs, number = machine.jobs[chained:], np.arange(free)
     planned = number + chained < machine.planned
     promise = np.where(planned, number, np.inf) if machine.counts_places else jobs[:, LATE]

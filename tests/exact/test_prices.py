@@ -8,10 +8,13 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from core.pool import as_rows
 from core.runtime.control import Control
 from exact import order_solver
 from exact.limits import TooMuchWork
 from exact.prices.prover import Prover
+from exact.sets.rules import exchange_rules
+from heuristics.local_search.rounds import LocalSearch
 from rushfront import InputError, RushfrontWarning, generate, solve
 from tests.helpers import build, shops, true_gap
 from validation import check_certificate
@@ -62,6 +65,42 @@ def test_gaps_and_cost_bounds_hold_against_exact_fronts(size, fields, reorder, m
     assert 0.9 * cost < result.cost_bound <= cost
 
 
+def by_a_margin(true, gap, **options):
+    """Solve from three points of the true front and with no whole search, so that there are points to find."""
+    known = as_rows(true.instance, [true.schedule(k).order for k in true.spread(3)])
+
+    def rules(*arguments):
+        if len(arguments) < 3:
+            raise TooMuchWork
+        return exchange_rules(*arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(order_solver, "exchange_rules", rules)
+        patch.setattr(order_solver, "STAGES", ((0.05, 3, 0, 0.5),))
+        patch.setattr(LocalSearch, "improve", lambda search, _: search.add(known))
+        return solve(true.instance, gap=gap, **options)
+
+
+@pytest.mark.filterwarnings("ignore::rushfront.RushfrontWarning")
+@pytest.mark.parametrize("measure", PRICED)
+@pytest.mark.parametrize(
+    ("size", "fields", "reorder"), [((16, 6), (), True), ((9, 5), "all", True), ((20, 7), "all", False)]
+)
+def test_a_search_by_a_margin_keeps_its_word(size, fields, reorder, measure):
+    narrowed = 0
+    for seed in range(6):
+        instance, options = (
+            generate(*size, seed, sort_plan=False, fields=fields),
+            {"disruption": measure, "reorder": reorder},
+        )
+        true = solve(instance, "exact", **options).front
+        if (result := by_a_margin(true, 0.02, **options)).gap:
+            assert true_gap(result.front.points, true.points) <= min(result.gap, check_certificate(result))
+            assert result.gap <= 0.02
+            narrowed += result.certificate.improved_by_search
+    assert narrowed
+
+
 @pytest.fixture(scope="module")
 def proved():
     return by_prices(generate(30, 10, sort_plan=False), reorder=True, budget=5000)
@@ -103,9 +142,9 @@ def test_a_smaller_gap_buys_more_work_and_only_a_missed_one_warns(proved):
 
 
 @pytest.mark.filterwarnings("error")
-def test_the_default_gap_at_60_and_25():
-    result = solve(generate(60, 25, sort_plan=False), reorder=True)
-    assert check_certificate(result) <= result.gap <= 0.015
+def test_the_default_gap_holds_where_the_front_bulges_too_much_for_prices():
+    result = solve(generate(55, 22, 4, sort_plan=False), reorder=True)
+    assert result.gap <= 0.01 < 0.015 < check_certificate(result) < 0.02
 
 
 def test_shifts_stay_heuristic():
