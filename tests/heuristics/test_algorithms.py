@@ -129,9 +129,8 @@ def test_no_point_beats_the_true_front_of_its_scope(method, problem, measure, ke
     parameters = Parameters(population=5, iterations=4, keep_all=keep_all)
     result = solve(instance, method, disruption=measure, parameters=parameters)
     assert (result.status, result.gap) == ("heuristic", None)
-    assert (result.scope == "keep-order") == (
-        method == "hmha-osf" and (measure == "broken-promises" or not instance.plan_is_spt)
-    )
+    may_gain = not instance.plan_is_spt or (measure == "broken-promises" and len(instance.open_planned) > 1)
+    assert (result.scope == "keep-order") == (method == "hmha-osf" and may_gain)
     true = np.array(twin.front(measure, keep_order=result.scope == "keep-order"))
     assert all((true <= point + 1e-12 * true.max()).all(axis=1).any() for point in result.front.points)
     assert_schedules_reach_points(result.front, twin)
