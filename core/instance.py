@@ -28,6 +28,8 @@ MIN_SHOP_TIME, MAX_SHOP_TIME = 1e-70, 1e70
 SWAMPED = 5e3
 #: Two times closer than this share are the same moment. It absorbs a spreadsheet's rounding.
 SAME_TIME = 1e-9
+#: A finish time is a long sum, so it may pass a date that it meets on paper by this share.
+DATE_TOLERANCE = 1e-12
 
 
 class Instance:
@@ -137,11 +139,15 @@ class Instance:
         return sealed(np.append(self.promises, self.dues[len(self.planned) :]))
 
     def fields_used(self, first: int = 0, free_at: float = 0.0) -> tuple[str, ...]:
-        """Return the fields of `Job` that any job from number `first` on has."""
+        """Return the fields of `Job` that any job from number `first` on has.
+
+        A deadline that an earlier job misses counts too, since it rules out every schedule.
+        """
         finite = np.isfinite
+        missed = (self.finishes[:first] > self.deadlines[:first] * (1 + DATE_TOLERANCE)).any()
         given = self.weights != 1, finite(self.dues), finite(self.deadlines), self.releases > free_at
         used = zip(FIELDS, (*given, finite(self.decline_costs)), strict=True)
-        return tuple(field for field, jobs in used if jobs[first:].any())
+        return tuple(field for field, jobs in used if jobs[first:].any() or (field == "deadline" and missed))
 
     def shortest_first(self, first: int) -> Ints:
         """Return the jobs from number `first` on, in the order that costs least if none has to wait."""

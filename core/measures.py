@@ -4,14 +4,12 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import check_number
-from core.instance import Instance
+from core.instance import DATE_TOLERANCE, Instance
 from core.lemmas import makespan
 
 MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift", "broken-promises")
 #: Two values closer than this share of their scale are equal.
 TOLERANCE = 1e-14
-#: A finish time is a long sum, so it may pass a date that it meets on paper by this share.
-DATE_TOLERANCE = 1e-12
 #: Rounding never excuses more than this share of a budget.
 BUDGET_SLACK = 1e-6
 

@@ -31,7 +31,8 @@ def can_be_met(problem, keep_order, names=None, extra=0.0):
 @given(shops(5, ("deadline", "release", "decline_cost")), st.booleans(), st.sampled_from([1, 0.6, 0.4]))
 def test_every_part_of_a_refusal_is_true(problem, keep_order, share):
     for group in ("planned", "new"):
-        problem[group] = [replace(job, deadline=job.deadline and job.deadline * share) for job in problem[group]]
+        jobs = problem[group]
+        problem[group] = [replace(job, deadline=job.deadline and round(job.deadline * share, 9)) for job in jobs]
     instance, twin = build(problem)
     if can_be_met(problem, keep_order):
         assert twin.point(deadlines.meet_deadlines(instance, keep_order, Control()).tolist())
@@ -52,6 +53,18 @@ def test_a_conflict_names_the_jobs_the_shortfall_and_the_way_out():
     with pytest.raises(InputError, match=r"jobs 'B' and 'R' cannot all be met: .* at least 3\. With reorder"):
         solve(instance)
     assert not solve(instance, reorder=True).chosen.missed_deadlines
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"reorder": True}, {"method": "exact"}, {"method": "hmha"}, {"method": "cpsat"}]
+)
+def test_a_running_job_that_misses_its_deadline_is_refused_though_no_other_job_has_a_field(options):
+    def running(deadline):
+        return Instance([Job("A", 3.5, deadline=deadline), Job("B", 2)], [1], now=0.3)
+
+    with pytest.raises(InputError, match="deadline"):
+        solve(running(2.6), **options)
+    assert solve(running(3.5), **options).front.points.tolist() == [[12, 0], [11, 1]]
 
 
 def test_a_search_that_only_fails_says_so(monkeypatch):
