@@ -16,6 +16,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.runtime.jit import helper, kernel
+from exact.windows.label_lists import drop_ties, first_from, merge, thin
 
 #: How a window ended.
 PROVED, OVER_LIMIT, STOPPED = 0, 1, 2
@@ -164,91 +165,13 @@ def _source(trace: Trace, k: int, slot: int) -> int:
     return trace.heads[k - 1] + last - trace.low[earlier]
 
 
-@helper
-def _first_from(arena: Floats, start: int, end: int, disruption: float) -> int:
-    """Return the first label of a list with at least this disruption."""
-    while start < end:
-        middle = (start + end) >> 1
-        if arena[middle, 1] < disruption:
-            start = middle + 1
-        else:
-            end = middle
-    return start
-
-
-@helper
-def _merge(
-    flat: Floats,
-    spans: tuple[int, int, int, int],
-    step: tuple[float, float],
-    line: tuple[float, float],
-    tolerance: float,
-) -> int:
-    """Merge a list with a shifted list, and keep the Pareto labels that lie under a line.
-
-    The result starts where the first list ends, and its end is returned. This is the hot loop.
-    It has no branch on the data, which could not be predicted, and its flat unsigned indices
-    need neither a multiplication nor a check for negative values.
-    """
-    one, two = np.uint64(1), np.uint64(2)
-    a, a_end = np.uint64(2 * spans[0]), np.uint64(2 * spans[1])
-    b, b_end = np.uint64(2 * spans[2]), np.uint64(2 * spans[3])
-    out, to_beat, (slope, ceiling) = a_end, np.inf, line
-    own, moved = flat[a + one], flat[b + one] + step[1]
-    while a < a_end and b < b_end:
-        # Both successors are fetched before the comparison, so that it never waits for memory.
-        next_own, next_moved, takes_b = flat[a + two + one], flat[b + two + one] + step[1], moved < own
-        from_b = np.uint64(takes_b)
-        cost, disruption = flat[a - (a - b) * from_b] + step[0] * from_b, min(own, moved)
-        own, moved = own if takes_b else next_own, next_moved if takes_b else moved
-        a, b = a + two * (one - from_b), b + two * from_b
-        flat[out], flat[out + one] = cost, disruption
-        out += two * np.uint64((cost < to_beat) & (cost + slope * disruption <= ceiling))
-        to_beat = cost - tolerance if cost < to_beat else to_beat
-    at, end, shift = (a, a_end, (0.0, 0.0)) if a < a_end else (b, b_end, step)
-    while at < end:
-        cost, disruption = flat[at] + shift[0], flat[at + one] + shift[1]
-        flat[out], flat[out + one] = cost, disruption
-        out += two * np.uint64((cost < to_beat) & (cost + slope * disruption <= ceiling))
-        at += two
-    return np.int64(out // two)  # type: ignore[return-value]
-
-
-@helper
-def _drop_ties(arena: Floats, start: int, end: int, tolerance: float) -> int:
-    """Of labels with equal disruption keep the last, which is the cheapest."""
-    tied = False
-    for label in range(np.uint64(start), np.uint64(end - (end > start))):
-        tied |= arena[label + np.uint64(1), 1] <= arena[label, 1] + tolerance
-    if not tied:
-        return end
-    out, limit = start, -np.inf
-    for label in range(start, end):
-        if arena[label, 1] > limit:
-            out, limit = out + 1, arena[label, 1] + tolerance
-        arena[out - 1, 0], arena[out - 1, 1] = arena[label, 0], arena[label, 1]
-    return out
-
-
-@helper
-def _thin(arena: Floats, start: int, end: int, grain: float) -> int:
-    """Keep the least disruptive label in each band of cost."""
-    out, band = start, np.inf
-    for label in range(start, end):
-        if np.floor(arena[label, 0] / grain) < band:
-            band = np.floor(arena[label, 0] / grain)
-            arena[out, 0], arena[out, 1] = arena[label, 0], arena[label, 1]
-            out += 1
-    return out
-
-
 @kernel
 def sweep(prices: Prices, bounds: Bounds, limits: Limits, arena: Floats, stop: Ints) -> tuple[int, Trace]:
     """Run one pass. The last list of the trace then holds the window's labels."""
     least_disruption, most_disruption, reach, grain = limits
     reach += 4 * (prices.cost_tolerance + bounds.slope * prices.disruption_tolerance)
     trace = _plan_pass(prices, bounds, reach)
-    edges, flat = trace.edges, arena.reshape(-1)
+    edges, flat, tolerances = trace.edges, arena.reshape(-1), (prices.cost_tolerance, prices.disruption_tolerance)
     # Labels are dropped if the jobs still to come cannot bring them into the window.
     floors, ceilings = np.empty(len(trace.jobs)), np.empty(len(trace.jobs))
     floor, ceiling = least_disruption - bounds.disruption, most_disruption - bounds.disruption
@@ -270,16 +193,16 @@ def sweep(prices: Prices, bounds: Bounds, limits: Limits, arena: Floats, stop: I
             source, step = _source(trace, k, slot), _step(prices, job, slot, best)
             start = end = edges[source]
             if bounds.through[job, slot] <= reach:
-                start = _first_from(arena, start, edges[source + 1], floors[k] - step[1])
-                end = _first_from(arena, start, edges[source + 1], ceilings[k] - step[1])
+                start = first_from(arena, start, edges[source + 1], floors[k] - step[1])
+                end = first_from(arena, start, edges[source + 1], ceilings[k] - step[1])
             if stop[0]:
                 return STOPPED, trace
-            if 2 * out - kept + end - start >= len(arena):
+            if 2 * (out + end - start) - kept >= len(arena):
                 return OVER_LIMIT, trace
             line = bounds.slope, reach - (bounds.rest[job + 1, slot] - bounds.rest[job + 1, best])
-            end = _merge(flat, (kept, out, start, end), step, line, prices.cost_tolerance)
-            end = _drop_ties(arena, out, end, prices.disruption_tolerance)
-            edges[target + 1] = _thin(arena, out, end, grain) if grain > 0 else end
+            end = merge(flat, (kept, out), (start, end), step, line)
+            end = drop_ties(arena, out, end, tolerances) if kept < out else end
+            edges[target + 1] = thin(arena, out, end, grain) if grain > 0 else end
     return PROVED, trace
 
 
@@ -352,7 +275,7 @@ def trace_back(prices: Prices, bounds: Bounds, trace: Trace, arena: Floats, labe
             slot -= 1
             number, step = _source(trace, k, slot), _step(prices, job, slot, bounds.best[job])
             start, end = trace.edges[number], trace.edges[number + 1]
-            near = _first_from(arena, start, end, disruption - step[1])
+            near = first_from(arena, start, end, disruption - step[1])
             for other in range(max(start, near - 2), min(end, near + 2)):
                 if arena[other, 0] + step[0] == cost and arena[other, 1] + step[1] == disruption:
                     label = other
