@@ -12,7 +12,7 @@ from core.measures import passed_after
 from core.result import Result
 from core.schedule import Schedule, append_new, sort_all
 from core.text.formatting import listed, printable, width
-from core.text.orders import describe_cost, new_orders, short_name, when
+from core.text.orders import describe_cost, describe_measure, new_orders, short_name, when
 from rushfront.calendar.clock import Clock, clock_of
 
 if TYPE_CHECKING:
@@ -52,7 +52,8 @@ def plot_front(result: Result | Front, ax: "Axes | None" = None, *, label: str |
             ax.plot(
                 schedule.disruption, schedule.cost, marker, color="black", fillstyle="none", markersize=10, label=text
             )
-    ax.set(xlabel=f"Disruption ({front.measure.replace('-', ' ')})", ylabel=f"Cost ({describe_cost(front.instance)})")
+    ax.set_xlabel(f"Disruption ({describe_measure(front.instance, front.measure)})")
+    ax.set_ylabel(f"Cost ({describe_cost(front.instance)})")
     _legend(ax)
     return ax
 

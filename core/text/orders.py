@@ -51,6 +51,10 @@ def unused_dates_missed(schedule: Schedule) -> int | None:
     return int((schedule.finish > times[schedule.order] * (1 + 1e-12)).sum())
 
 
+def describe_measure(instance: Instance, measure: str) -> str:
+    return "weighted " * (measure == "total-delay" and "weight" in instance.fields) + measure.replace("-", " ")
+
+
 def describe_cost(instance: Instance) -> str:
     weighted, declining = ("weight" in instance.fields), ("decline_cost" in instance.fields)
     return f"sum of {'weighted ' * weighted}finish times{' and declines' * declining}"

@@ -17,7 +17,7 @@ from core.result import Result
 from core.runtime.files import PathLike, write_text
 from core.schedule import Schedule, append_new, sort_all
 from core.tables import field_cells, schedule_header, schedule_settings
-from core.text.orders import describe_cost, describe_unused_dates, promises_open
+from core.text.orders import describe_cost, describe_measure, describe_unused_dates, promises_open
 from core.text.summary import describe_instance, describe_proof
 from rushfront.calendar.clock import Clock, clock_of
 from rushfront.calendar.shifts import moved
@@ -48,7 +48,11 @@ def write_report(
     scripts = "".join(map(read, ("schedule.js", "charts.js", "page.js")))
     parts = {"html": read("page.html"), "css": read("page.css"), "js": f'"use strict";(() => {{\n{scripts}}})();'}
     parts["plotly"] = get_plotlyjs()
-    data = _describe_jobs(instance, clock, unit) | {"measure": front.measure, "places": counts_places(front.measure)}
+    data = _describe_jobs(instance, clock, unit) | {
+        "measure": front.measure,
+        "measureName": describe_measure(instance, front.measure),
+        "places": counts_places(front.measure),
+    }
     room = MAX_BYTES - sum(len(text.encode()) for text in (*parts.values(), _embed(data))) - 20_000
     count = min(MAX_POINTS, room // (len(instance.names) * 8 // 3 + 150) - 4)
     if count < 2:

@@ -1,8 +1,7 @@
 // Draws the front and the Gantt chart.
 const [appended, sorted] = data.policies;
 const disruptionUnit = data.places ? " places" : data.measure === "broken-promises" ? "" : unit;
-const weighted = data.measure === "total-delay" && data.cost.includes("weighted");
-const measure = (weighted ? "weighted " : "") + data.measure.replace("-", " ");
+const measure = data.measureName;
 const config = { displayModeBar: false, responsive: true };
 const font = { family: "system-ui, sans-serif", color: "#1c2430" };
 const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false };

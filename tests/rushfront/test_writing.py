@@ -204,6 +204,12 @@ def test_the_summary_and_the_plot_say_what_happens_to_each_order():
     assert ax.get_xlabel() == "Done: R at 2026-03-06 13:00 (late). Declined: S."
 
 
+@pytest.mark.parametrize(("measure", "name"), [("total-delay", "weighted total delay"), ("max-delay", "max delay")])
+def test_the_plot_says_which_measures_are_weighted(measure, name):
+    result = solve(Instance([rushfront.Job("A", 4, weight=2)], [1]), disruption=measure)
+    assert rushfront.plot_front(result).get_xlabel() == f"Disruption ({name})"
+
+
 def test_a_schedule_in_which_nothing_runs(tmp_path):
     result = solve(Instance(new=[rushfront.Job("S", 5, decline_cost=1)]))
     assert "declined" in result.summary()
