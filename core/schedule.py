@@ -112,6 +112,11 @@ def sort_all(instance: Instance, disruption: str = "total-delay") -> Schedule:
     )
 
 
+def sorting_is_cheapest(instance: Instance) -> bool:
+    """Whether no schedule costs less than `sort_all`. Filling a wait, or declining a job, can."""
+    return not {"release", "decline_cost"} & set(instance.fields)
+
+
 def left_out(instance: Instance, order: Ints) -> Ints:
     """Return the jobs that an order lacks."""
     return np.flatnonzero(np.bincount(order, minlength=len(instance.names)) == 0)

@@ -49,6 +49,10 @@ class TooManyPoints(TooMuchWork):
     """The front can be found, but not held in memory."""
 
 
+def too_many_sets(limits: SetLimits) -> TooMuchWork:
+    return TooMuchWork(f"its jobs can be finished in too many different sets, by a limit of {limits.states:,}")
+
+
 def is_small(lattice: Lattice) -> bool:
     """Whether the plain sweep should go first. An unsorted plan has few hull edges, so it may have more cells."""
     cells = int((lattice.last_slots - lattice.first_slots).sum())

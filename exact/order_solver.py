@@ -23,10 +23,10 @@ from core.pool import Orders, Pool, as_rows
 from core.result import Result
 from core.runtime.control import Control, OutOfTime
 from core.runtime.jit import announcing_compilation
-from core.schedule import append_new
+from core.schedule import append_new, sort_all
 from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP
 from exact.deadlines import conflict, meet_deadlines
-from exact.limits import AUTO_SETS, EXACT_SETS, SMALL_SETS, TooMuchWork
+from exact.limits import AUTO_SETS, EXACT_SETS, SMALL_SETS, TooMuchWork, too_many_sets
 from exact.prices.gaps import least_cost_within
 from exact.sets.graph import Layer, build_graph
 from exact.sets.labelling import label_graph
@@ -147,7 +147,7 @@ class _Solver:
         by_date = np.argsort(dates, kind="stable")
         orders += [by_date, by_date[must_run[by_date]]][: 2 - must_run.all()]
         if not self.keep_order:
-            orders.append(np.append(np.arange(instance.frozen), instance.shortest_first(instance.frozen)))
+            orders.append(sort_all(instance).order)
         if front := self._start():
             self.known.append(front)
             orders += [front.schedule(k).order for k in front.spread(6)]
@@ -227,9 +227,7 @@ class _Solver:
             pruner = PricePruner(self.prover.machine, self.rules, self.prover.lines, corners, ranges, self.tolerances)
             layers, zones = build_graph(self.machine, self.rules, self.limits, self.control, pruner), pruner.zones
         else:
-            raise TooMuchWork(
-                f"its jobs can be finished in too many different sets, by a limit of {self.limits.states:,}"
-            )
+            raise too_many_sets(self.limits)
         self.known += filter(None, [self._label(layers, zones)])
         return self._front()
 

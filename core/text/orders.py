@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.instance import Instance
+from core.instance import DATE_TOLERANCE, Instance
 from core.measures import passed_after
 from core.origin import Calendar
 from core.schedule import Schedule, append_new
@@ -48,7 +48,7 @@ def unused_dates_missed(schedule: Schedule) -> int | None:
     """Return how many jobs end after a date in a column that was not used, if that is known."""
     if (times := schedule.instance._origin.unused_times) is None:
         return None
-    return int((schedule.finish > times[schedule.order] * (1 + 1e-12)).sum())
+    return int((schedule.finish > times[schedule.order] * (1 + DATE_TOLERANCE)).sum())
 
 
 def describe_measure(instance: Instance, measure: str) -> str:

@@ -11,7 +11,7 @@ from core.answer import Answer
 from core.arrays import round_up
 from core.measures import is_whole
 from core.origin import Calendar
-from core.schedule import Schedule, sort_all
+from core.schedule import Schedule, sort_all, sorting_is_cheapest
 from core.text.formatting import decimals_for, number, plural, table, width
 from core.text.orders import describe_promises, order_table, promises_open, remarks, short_name
 
@@ -64,7 +64,7 @@ def describe_reordering(result: Answer, option: str) -> str:
     kept, freed = 1 - np.array([result.front.points[-1, 0], cheapest.cost]) / instance.append_cost
     if freed - kept < WORTH_REORDERING or cheapest.missed_deadlines:
         return ""
-    saving = f"{freed:.0%} or more" if {"release", "decline_cost"} & set(instance.fields) else f"up to {freed:.0%}"
+    saving = f"up to {freed:.0%}" if sorting_is_cheapest(instance) else f"{freed:.0%} or more"
     return f"With {option}, planned jobs can swap too and save {saving}, not {kept:.0%}."
 
 

@@ -30,7 +30,7 @@ MAX_CHAINED = 600
 
 
 class Prover:
-    """Collects lines. `orders` gains a schedule from each programme, which is a good start for a search."""
+    """Collects lines. Adding some also returns a schedule from each programme, as a start for a search."""
 
     def __init__(self, instance: Instance, measure: str, keep_order: bool, control: Control) -> None:
         self._instance, self.machine, self._control = instance, Machine.of(instance, measure), control

@@ -10,7 +10,7 @@ from core.arrays import Floats, Ints
 from core.machine import DEADLINE, DECLINE, Machine, run_job
 from core.runtime.control import Control
 from core.runtime.jit import helper, interpreted, lean_kernel
-from exact.limits import SetLimits, TooMuchWork
+from exact.limits import SetLimits, TooMuchWork, too_many_sets
 from exact.sets.rules import Rules
 
 Indices = NDArray[np.int32]
@@ -59,9 +59,7 @@ def build_graph(
         table = np.full(2 << min(room, 4 * len(before.keys) + 4096, rules.most_states).bit_length(), -1, np.int32)
         while (counts := grow(machine, rules, declining, before, grown, table, slots))[0] < 0:
             if len(table) > 2 * room:
-                raise TooMuchWork(
-                    f"its jobs can be finished in too many different sets, by a limit of {limits.states:,}"
-                )
+                raise too_many_sets(limits)
             table = np.full(4 * len(table), -1, np.int32)
         keys = grown.keys[: counts[0]].copy()
         times, endings = grown.times[: counts[0]].copy(), grown.endings[: counts[0]].copy()

@@ -12,7 +12,7 @@ from heuristics.local_search.moves import COST, EXCESS, MISSED, TRUE, Aim, best_
 
 #: A band's cost and disruption, the least cost in it and all bands below, and what is left to do with it.
 BAND_COST, BAND_DISRUPTION, LEAST, STATE = range(4)
-EMPTY, FRESH, EXPLORED = 0.0, 1.0, 2.0
+FRESH, EXPLORED = 1.0, 2.0
 #: The rows of the scratch orders.
 CURRENT, BEST, AWAKE = range(3)
 #: A smaller share of the aim than this may be rounding.

@@ -14,6 +14,7 @@ from rushfront.reading.table import quote
 
 #: Saving a schedule from a spreadsheet rounds it by up to this share.
 _ROUNDING = 1e-7
+AFRESH = "To time the plan afresh, delete the start column"
 
 
 @dataclass
@@ -31,7 +32,7 @@ class Draft:
 
 def written_starts(plan: JobTable, jobs: list[Draft], a: float, b: float) -> tuple[list[float], float]:
     """Return a written schedule's start times, and the end of the last idle time that no release explains."""
-    entries, way_out = [job.entry for job in jobs], "To time the plan afresh, delete the start column"
+    entries = [job.entry for job in jobs]
     starts, end, idle_until = plan.numbers("start", entries), 0.0, 0.0
     for k, (job, finish) in enumerate(zip(jobs, plan.numbers("finish", entries), strict=True)):
         earliest = max(end, job.fields.get("release", 0))
@@ -39,9 +40,9 @@ def written_starts(plan: JobTable, jobs: list[Draft], a: float, b: float) -> tup
         expected = start + job.duration * (a + b * start)
         if not math.isclose(expected, finish, rel_tol=_ROUNDING):
             cause = f"ends at {finish:g}, but a = {a:g} and b = {b:g} give {expected:g}"
-            raise job.error(f"{cause}. Use the a and b that it was written with. {way_out}")
+            raise job.error(f"{cause}. Use the a and b that it was written with. {AFRESH}")
         if start < end:
-            raise job.error(f"starts before the job ahead of it ends. {way_out}")
+            raise job.error(f"starts before the job ahead of it ends. {AFRESH}")
         for field in {"due", "deadline"} & set(job.fields):
             if math.isclose(job.fields[field], expected, rel_tol=_ROUNDING):
                 job.fields[field] = max(job.fields[field], expected)

@@ -10,11 +10,10 @@ from rushfront.calendar.dates import DateReader, parse_moment
 from rushfront.calendar.units import check_unit
 from rushfront.reading.jobs import JobTable
 from rushfront.reading.layout import Layout
+from rushfront.reading.plan import AFRESH
 from rushfront.reading.table import as_text, quote, unguard_formula
 from rushfront.reading.times import TimeColumn
 from rushfront.reading.vocabulary import stated_in_brackets
-
-_AFRESH = "To time the plan afresh, delete the start column"
 
 
 def settle_unit(tables: list[JobTable], layout: Layout) -> str | None:
@@ -31,7 +30,7 @@ def settle_unit(tables: list[JobTable], layout: Layout) -> str | None:
     if unit == "d" and layout.day_hours:
         raise InputError("--day-hours turns days into hours, so it needs a unit other than d")
     if tables[0].is_schedule and tables[0].unit not in (None, unit):
-        raise InputError(f"{tables[0].table.source}: this schedule counts in {tables[0].unit}, not {unit}. {_AFRESH}")
+        raise InputError(f"{tables[0].table.source}: this schedule counts in {tables[0].unit}, not {unit}. {AFRESH}")
     for table in tables if layout.day_hours is None else ():
         _warn_of_days(table, tables, bool(layout.shifts or getattr(layout.clock, "shifts", None)))
     return unit

@@ -13,7 +13,7 @@ from core.measures import is_whole
 from core.result import Result
 from core.runtime.control import Control, Executor
 from core.runtime.executor import open_executor
-from core.schedule import sort_all
+from core.schedule import sort_all, sorting_is_cheapest
 from exact.order_solver import Request
 from exact.prices.gaps import table_of
 from exact.solver import best_front
@@ -94,7 +94,7 @@ def _below_what_is_proved(truth: Result, points: Floats) -> np.ndarray:
     front, instance = truth.front, truth.front.instance
     cost, disruption = points.T
     below = disruption < 0
-    if not {"release", "decline_cost"} & set(instance.fields):
+    if sorting_is_cheapest(instance):
         below |= cost < sort_all(instance).cost
     if not instance.fields:  # Any change to the plan disrupts it by at least this much.
         mildest = (
