@@ -11,13 +11,19 @@ from tests import surface
 from tests.helpers import CASES, five_jobs
 from validation import reproduce
 
-RELEASED = json.loads((CASES / "released-surface.json").read_text())
 FORMAT_1 = CASES / "format-1"
+FORMAT_2 = CASES / "format-2"
 
 
-def test_every_released_call_still_binds():
+@pytest.fixture(params=["75c9163", "0ddd1ca"])
+def released(request):
+    """The names, flags and JSON keys of a release, as `surface.describe` gave them at that commit."""
+    return json.loads((CASES / f"surface-{request.param}.json").read_text())
+
+
+def test_every_released_call_still_binds(released):
     today = surface.signatures()
-    for name, old in RELEASED["signatures"].items():
+    for name, old in released["signatures"].items():
         positional = [parameter for parameter in old if parameter[1] == "POSITIONAL_OR_KEYWORD"]
         assert [parameter[:2] for parameter in today[name][: len(positional)]] == [p[:2] for p in positional], name
         defaults = {parameter: default for parameter, _, default in today[name]}
@@ -30,11 +36,11 @@ def test_every_released_call_still_binds():
 @pytest.mark.parametrize(
     ("part", "describe"), [("members", surface.members), ("flags", surface.flags), ("json", surface.json_keys)]
 )
-def test_every_released_member_flag_and_key_is_still_there(part, describe, tmp_path, monkeypatch):
+def test_every_released_member_flag_and_key_is_still_there(released, part, describe, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     today = describe()
-    assert {name: sorted(set(old) - set(today[name])) for name, old in RELEASED[part].items()} == {
-        name: [] for name in RELEASED[part]
+    assert {name: sorted(set(old) - set(today[name])) for name, old in released[part].items()} == {
+        name: [] for name in released[part]
     }
 
 
@@ -62,7 +68,7 @@ def test_a_reproduction_of_format_1_is_resumed_and_not_run_again(tmp_path):
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
 def test_schedules_of_format_2_open(suffix):
-    plan, job = rushfront.read_jobs(CASES / "format-2" / f"schedule.{suffix}"), rushfront.Job
+    plan, job = rushfront.read_jobs(FORMAT_2 / f"schedule.{suffix}"), rushfront.Job
     assert plan.jobs == (job("A", 4), job("R", 2, 2, 5, 9, 5), job("B", 6, due=14), job("C", 3, due=15))
     assert (plan.finishes.tolist(), plan.clock.format(13)) == ([4, 7, 13, 16], "2026-03-30 12:00")
 
@@ -73,13 +79,20 @@ def test_schedules_of_format_2_open(suffix):
     ids=["a decimal point", "a row of units", "a no-break space"],
 )
 def test_format_2_keeps_its_fields_after_another_tool_has_saved_it(old, new):
-    sample = CASES / "format-2" / "schedule.csv"
+    sample = FORMAT_2 / "schedule.csv"
     assert (
         rushfront.read_jobs(io.StringIO(sample.read_text().replace(old, new))).jobs == rushfront.read_jobs(sample).jobs
     )
 
 
 def test_a_schedule_that_has_lost_its_shifts_says_that_its_dates_move():
-    text = (CASES / "format-2" / "schedule.csv").read_text().replace("Mo-Fr 06:00-14:00", "")
+    text = (FORMAT_2 / "schedule.csv").read_text().replace("Mo-Fr 06:00-14:00", "")
     with pytest.warns(rushfront.RushfrontWarning, match="at 2026-03-27 23:00:00, not at 2026-03-31 07:00:00"):
         rushfront.read_jobs(io.StringIO(text))
+
+
+def test_a_shop_file_of_format_2_gives_the_same_answer(cli):
+    options = "--shop", FORMAT_2 / "shop.toml", "--new", "Crank 901", "--now", "23.03.2026 08:00", "--reorder"
+    answer = json.loads(cli("solve", FORMAT_2 / "export.csv", *options, "--json").stdout)
+    assert (answer["n_points"], answer["chosen"]["cost"], answer["chosen"]["disruption"]) == (8, 221, 6)
+    assert answer["chosen"]["new_orders"][0]["finish_at"].startswith("2026-03-24T10:00")
