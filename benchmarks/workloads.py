@@ -21,7 +21,7 @@ import numpy as np
 import rushfront
 from core.pool import as_rows
 from core.runtime.control import Control
-from exact.order_solver import FIRST_EFFORT, QUICK_STAGE
+from exact.orders.solver import FIRST_EFFORT, QUICK_STAGE
 from heuristics.local_search.rounds import LocalSearch
 
 

@@ -18,7 +18,7 @@ Orders = NDArray[np.int32]
 class Pool(NamedTuple):
     """Points, and a row for each: the jobs that run, an end mark, then the jobs that are declined.
 
-    Jobs are numbered as on a `Machine`, and the end mark is the next number.
+    Jobs are numbered as in a `Problem`, and the end mark is the next number.
     """
 
     points: Floats

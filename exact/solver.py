@@ -8,9 +8,9 @@ from core.front import Front
 from core.lattice import Lattice, order_is_best
 from core.result import Result
 from core.runtime.control import Control
-from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP
-from exact.lattice_solver import solve_lattice
-from exact.order_solver import Request, solve_orders
+from exact.lattice.certified.splitting import DEFAULT_GAP, LEAST_GAP
+from exact.lattice.solver import solve_lattice
+from exact.orders.solver import Request, solve_orders
 
 #: With fields, a reordered front starts from the keep-order one if that has at most this many states.
 START_STATES = 100_000

@@ -15,7 +15,7 @@ from core.capabilities import check_serves
 from core.errors import InputError
 from core.instance import Instance
 from core.lattice import Lattice
-from core.machine import WEIGHT, Machine, run_job
+from core.problem import WEIGHT, Problem, run_job
 from core.runtime.jit import kernel
 from core.schedule import evaluate, with_frozen
 
@@ -47,16 +47,16 @@ class Encoding:
         else:
             self._jobs = np.arange(jobs)
             self.space = Space(False, np.zeros(jobs, np.int64), np.full(jobs, jobs - 1))
-        machine = Machine.of(instance, measure)
-        self.machine = machine._replace(jobs=machine.jobs[self._jobs])
+        problem = Problem.of(instance, measure)
+        self.problem = problem._replace(jobs=problem.jobs[self._jobs])
 
     def order(self, genes: Genes) -> Ints:
         order = np.empty(len(self._jobs), np.int32)
-        decode(self.space.osf, self.machine.planned, genes, order)
+        decode(self.space.osf, self.problem.planned, genes, order)
         return with_frozen(self.instance, self._jobs[order])
 
     def genes(self, order: ArrayLike) -> Genes:
-        frozen, planned = self.instance.frozen, self.machine.planned
+        frozen, planned = self.instance.frozen, self.problem.planned
         schedule = evaluate(self.instance, order)
         positions = np.argsort(schedule.order[frozen:])[self._jobs].astype(np.int32)
         if not self.space.osf:
@@ -93,41 +93,41 @@ def decode(osf: bool, planned: int, genes: Genes, order: Genes) -> None:
 
 
 @kernel
-def score(machine: Machine, order: Genes) -> tuple[float, float]:
+def score(problem: Problem, order: Genes) -> tuple[float, float]:
     """Return an order's cost and disruption."""
-    time, cost, total, largest = machine.start, 0.0, 0.0, 0.0
+    time, cost, total, largest = problem.start, 0.0, 0.0, 0.0
     for place in range(len(order)):
-        time, part = run_job(machine, order[place], place, time)
-        cost += machine.jobs[np.uint32(order[place]), WEIGHT] * time
+        time, part = run_job(problem, order[place], place, time)
+        cost += problem.jobs[np.uint32(order[place]), WEIGHT] * time
         total, largest = total + part, max(largest, part)
-    return cost, largest if machine.takes_largest else total
+    return cost, largest if problem.takes_largest else total
 
 
 @kernel
-def score_all(machine: Machine, osf: bool, population: Genes) -> Floats:
+def score_all(problem: Problem, osf: bool, population: Genes) -> Floats:
     """Return each individual's cost and disruption.
 
     A finish time waits for the one before it, so several individuals are timed side by side.
     """
-    size = len(machine.jobs)
+    size = len(problem.jobs)
     points, orders = np.empty((len(population), 2)), np.zeros((_LANES, size), np.int32)
     time, cost, total, largest = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES), np.empty(_LANES)
     for first in range(0, len(population), _LANES):
         lanes = min(_LANES, len(population) - first)
         for lane in range(lanes):
-            decode(osf, machine.planned, population[first + lane], orders[lane])
-            time[lane], cost[lane], total[lane], largest[lane] = machine.start, 0.0, 0.0, 0.0
+            decode(osf, problem.planned, population[first + lane], orders[lane])
+            time[lane], cost[lane], total[lane], largest[lane] = problem.start, 0.0, 0.0, 0.0
         for place in range(size):
             for lane in range(lanes):
-                finish, part = run_job(machine, orders[lane, place], place, time[lane])
+                finish, part = run_job(problem, orders[lane, place], place, time[lane])
                 time[lane], cost[lane] = (
                     finish,
-                    cost[lane] + machine.jobs[np.uint32(orders[lane, place]), WEIGHT] * finish,
+                    cost[lane] + problem.jobs[np.uint32(orders[lane, place]), WEIGHT] * finish,
                 )
                 total[lane], largest[lane] = total[lane] + part, max(largest[lane], part)
         for lane in range(lanes):
             points[first + lane, 0] = cost[lane]
-            points[first + lane, 1] = largest[lane] if machine.takes_largest else total[lane]
+            points[first + lane, 1] = largest[lane] if problem.takes_largest else total[lane]
     return points
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from core.arrays import Floats
-from core.machine import Machine
+from core.problem import Problem
 from core.runtime.jit import kernel
 from heuristics.archive import Archive, admit
 from heuristics.encoding import Genes, Space, decode, score
@@ -72,7 +72,7 @@ def judge(
 
 @kernel
 def chain(
-    machine: Machine,
+    problem: Problem,
     space: Space,
     archive: Archive,
     current: Genes,
@@ -85,15 +85,15 @@ def chain(
     """
     steps, temperature, printed = rule
     tried, points = np.empty((steps, len(current)), np.int32), np.empty((steps, 2))
-    order = np.empty(len(machine.jobs), np.int32)
-    decode(space.osf, machine.planned, current, order)
-    here = score(machine, order)
+    order = np.empty(len(problem.jobs), np.int32)
+    decode(space.osf, problem.planned, current, order)
+    here = score(problem, order)
     for step in range(steps):
         trial = tried[step]
         copy_genes(current, trial)
         mutate(space, trial, rng)
-        decode(space.osf, machine.planned, trial, order)
-        new = score(machine, order)
+        decode(space.osf, problem.planned, trial, order)
+        new = score(problem, order)
         points[step, 0], points[step, 1] = new
         verdict, chance, member = judge(here, new, archive.points[: archive.size[0]], temperature, printed)
         lucky = rng.random() < chance

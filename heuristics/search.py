@@ -113,11 +113,11 @@ class Search:
 
     def metropolis(self, current: Genes, temperature: float, steps: int) -> None:
         """Step 8."""
-        machine, space = self.encoding.machine, self.encoding.space
-        stride = max(_CHAIN_GENES // max(len(machine.jobs), 100), 1)
+        problem, space = self.encoding.problem, self.encoding.space
+        stride = max(_CHAIN_GENES // max(len(problem.jobs), 100), 1)
         for done in range(0, steps, stride):
             rule = min(stride, steps - done), temperature, self.parameters.acceptance == "printed"
-            self._count(Population(*metropolis.chain(machine, space, self._archive, current, rule, self._rng)))
+            self._count(Population(*metropolis.chain(problem, space, self._archive, current, rule, self._rng)))
             if self._control.expired():
                 break
 
@@ -162,7 +162,7 @@ class Search:
             self.history.snapshots[iteration] = population.points.copy()
 
     def _evaluate(self, genes: Genes) -> Population:
-        return self._count(Population(genes, score_all(self.encoding.machine, self.encoding.space.osf, genes)))
+        return self._count(Population(genes, score_all(self.encoding.problem, self.encoding.space.osf, genes)))
 
     def _count(self, group: Population) -> Population:
         self.evaluations += len(group.points)

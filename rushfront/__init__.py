@@ -24,8 +24,8 @@ from core import (
     generate,
     sort_all,
 )
-from exact.streaming.file_format import StoredFront
-from exact.streaming.writer import stream_front
+from exact.lattice.streaming.file_format import StoredFront
+from exact.lattice.streaming.writer import stream_front
 from heuristics import Parameters
 from rushfront.auditing import audit
 from rushfront.calendar.clock import Clock

@@ -9,7 +9,7 @@ from core.lattice import Lattice, order_is_best
 from core.measures import MEASURES
 from core.result import Result
 from core.runtime.control import Control, Progress
-from exact.order_solver import Request
+from exact.orders.solver import Request
 from exact.references.cpsat import solve_by_cpsat
 from exact.references.enumeration import solve_by_enumeration
 from exact.solver import best_front

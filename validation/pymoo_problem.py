@@ -49,7 +49,7 @@ class ReschedulingProblem(Problem):
         return make_rising(np.clip(np.rint(rows), space.low, space.high))
 
     def _evaluate(self, x: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = score_all(self._encoding.machine, self._encoding.space.osf, self._genes(x))
+        out["F"] = score_all(self._encoding.problem, self._encoding.space.osf, self._genes(x))
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats:
         result = best_reference(self._encoding.instance, self._measure, self._encoding.space.osf, Control())

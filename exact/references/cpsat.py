@@ -22,7 +22,7 @@ from core.lattice import Lattice
 from core.result import Result
 from core.runtime.control import Control, OutOfTime, Progress
 from core.schedule import Schedule, evaluate
-from exact.hull import way_out
+from exact.lattice.hull import way_out
 
 #: The coefficients of each objective sum to at most this. CP-SAT has erred on large ones.
 INTEGER_RANGE = 10_000_000

@@ -12,7 +12,7 @@ from core.instance import Instance
 from core.lattice import Lattice
 from core.result import Result
 from core.runtime.control import Control
-from exact.hull import way_out
+from exact.lattice.hull import way_out
 
 MAX_SCHEDULES = 20_000_000
 #: Schedules times movable new jobs.

@@ -3,25 +3,26 @@
 from core.errors import InputError, LimitError, check_choice
 from core.front import Front
 from core.instance import Instance
-from core.machine import Machine
 from core.measures import MEASURES
+from core.problem import Problem
 from core.runtime.control import Control
-from exact.limits import EXACT_SETS, TooMuchWork
-from exact.sets.graph import build_graph
-from exact.sets.labelling import label_graph
-from exact.sets.rules import no_rules
-from exact.sets.zones import EVERYWHERE
+from exact.limits import TooMuchWork
+from exact.orders.limits import EXACT_SETS
+from exact.orders.sets.graph import build_graph
+from exact.orders.sets.labelling import label_graph
+from exact.orders.sets.rules import no_rules
+from exact.orders.sets.zones import EVERYWHERE
 
 MAX_JOBS = 18
 
 
 def subset_front(instance: Instance, disruption: str = "total-delay") -> Front:
     """Return the front over all orders of up to 18 movable jobs, resting on Lemma 1 alone."""
-    machine, control = Machine.of(instance, check_choice("disruption", disruption, MEASURES)), Control()
-    if len(machine.jobs) > MAX_JOBS:
-        raise LimitError(f"the subset reference takes at most {MAX_JOBS} jobs, not {len(machine.jobs)}")
+    problem, control = Problem.of(instance, check_choice("disruption", disruption, MEASURES)), Control()
+    if len(problem.jobs) > MAX_JOBS:
+        raise LimitError(f"the subset reference takes at most {MAX_JOBS} jobs, not {len(problem.jobs)}")
     try:
-        layers = build_graph(machine, no_rules(machine), EXACT_SETS, control)
+        layers = build_graph(problem, no_rules(problem), EXACT_SETS, control)
         front = label_graph(instance, disruption, layers, EVERYWHERE, EXACT_SETS, control)
     except TooMuchWork as reason:
         raise LimitError(f"the subset reference cannot solve this instance: {reason}") from None

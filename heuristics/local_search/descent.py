@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.machine import DECLINE, Machine
 from core.pool import Orders
+from core.problem import DECLINE, Problem
 from core.runtime.jit import helper, lean_kernel
 from heuristics.local_search.moves import COST, EXCESS, MISSED, TRUE, Aim, best_swap, fill_table, price_shifts, shift
 
@@ -78,7 +78,7 @@ def _wake(order: Orders, awake: Orders, one: int, other: int) -> int:
 
 
 @helper
-def _kick(machine: Machine, aim: Aim, order: Orders, awake: Orders, state: Ints) -> None:
+def _kick(problem: Problem, aim: Aim, order: Orders, awake: Orders, state: Ints) -> None:
     """Move or swap a few jobs at random, over a distance of a random scale."""
     mark = len(order) - 1
     reach, centre = 4 + (mark >> _below(state, 5)), _below(state, mark)
@@ -91,7 +91,7 @@ def _kick(machine: Machine, aim: Aim, order: Orders, awake: Orders, state: Ints)
             if not 0 <= target + step <= mark:
                 break
             if order[target + step] == mark:
-                if machine.jobs[job, DECLINE] == np.inf:
+                if problem.jobs[job, DECLINE] == np.inf:
                     break
                 swap = False
             target += step
@@ -104,7 +104,7 @@ def _kick(machine: Machine, aim: Aim, order: Orders, awake: Orders, state: Ints)
 
 @lean_kernel
 def descend(
-    machine: Machine, aim: Aim, archive: Archive, scratch: Orders, table: Floats, moves: Floats, state: Ints, work: int
+    problem: Problem, aim: Aim, archive: Archive, scratch: Orders, table: Floats, moves: Floats, state: Ints, work: int
 ) -> int:
     """Improve `scratch[BEST]` while work is left, and return what is left. With no work, it is only offered.
 
@@ -119,7 +119,7 @@ def descend(
         first, source, idle, value = 0, _below(state, size), 0, np.inf
         while True:
             if first >= 0:
-                fill_table(machine, aim, order, table, first)
+                fill_table(problem, aim, order, table, first)
                 work, before, value = (
                     work - (size - first) // 2,
                     value,
@@ -133,11 +133,11 @@ def descend(
             if not awake[order[source]] or order[source] == size - 1:
                 continue
             awake[order[source]], target, gain = 0, source, SLACK * value
-            low, high, steps = price_shifts(machine, aim, order, table, source, moves)
+            low, high, steps = price_shifts(problem, aim, order, table, source, moves)
             for place in range(low, high + 1):
                 if moves[place, 0] + aim.slope * moves[place, 1] < -gain:
                     target, gain = place, -(moves[place, 0] + aim.slope * moves[place, 1])
-            other, more = best_swap(machine, aim, order, table, source, gain)
+            other, more = best_swap(problem, aim, order, table, source, gain)
             work -= steps + more
             if other != source:
                 order[source], order[other], target = order[other], order[source], other
@@ -152,12 +152,12 @@ def descend(
             _copy(best, order)
         if work <= 0:
             return work
-        _kick(machine, aim, order, awake, state)
+        _kick(problem, aim, order, awake, state)
 
 
 @lean_kernel
 def explore(
-    machine: Machine, aim: Aim, archive: Archive, scratch: Orders, table: Floats, moves: Floats, rows: Ints, work: int
+    problem: Problem, aim: Aim, archive: Archive, scratch: Orders, table: Floats, moves: Floats, rows: Ints, work: int
 ) -> int:
     """Offer the neighbours of each fresh order in these bands, while work is left, and return what is left."""
     order, bands, size = scratch[CURRENT], archive.bands, scratch.shape[1]
@@ -167,18 +167,18 @@ def explore(
             continue
         bands[row, STATE] = EXPLORED
         _copy(archive.orders[row], order)
-        fill_table(machine, aim, order, whole, 0)
+        fill_table(problem, aim, order, whole, 0)
         cost, disruption = table[size, COST], table[size, TRUE]
         for offset in range(size):
             source = (offset + row * 37) % size
             if order[source] == size - 1:
                 continue
-            low, high, steps = price_shifts(machine, aim, order, whole, source, moves)
+            low, high, steps = price_shifts(problem, aim, order, whole, source, moves)
             work -= steps
             for target in range(low, high + 1):
                 if cost + moves[target, 0] < bands[_band(archive, disruption + moves[target, 1]), LEAST] * (1 - SLACK):
                     shift(order, source, target)
-                    fill_table(machine, aim, order, trial, 0)
+                    fill_table(problem, aim, order, trial, 0)
                     _offer(archive, order, trial)
                     shift(order, target, source)
                     work -= size // 2

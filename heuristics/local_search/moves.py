@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats
-from core.machine import DEADLINE, DECLINE, DURATION, LATE, RATE, RELEASE, WEIGHT, Machine, run_job
 from core.pool import Orders
+from core.problem import DEADLINE, DECLINE, DURATION, LATE, RATE, RELEASE, WEIGHT, Problem, run_job
 from core.runtime.jit import helper
 
 #: Row k of a table describes the first k places. PULL and LATE_PULL are how fast cost and
@@ -35,32 +35,32 @@ class Aim(NamedTuple):
 
 
 @helper
-def _part(machine: Machine, aim: Aim, job: int, place: int, free: float) -> tuple[float, float, float]:
+def _part(problem: Problem, aim: Aim, job: int, place: int, free: float) -> tuple[float, float, float]:
     """Return a job's finish, cost and excess."""
-    jobs, row = machine.jobs, np.uint32(job)
+    jobs, row = problem.jobs, np.uint32(job)
     if free + jobs[row, RELEASE] == np.inf:
         return np.inf, jobs[row, DECLINE], 0.0
-    finish, disruption = run_job(machine, job, place, free)
+    finish, disruption = run_job(problem, job, place, free)
     cost = jobs[row, WEIGHT] * finish
     if finish > jobs[row, DEADLINE]:
-        cost += aim.penalty * (finish - jobs[row, DEADLINE] + jobs[row, DURATION] * machine.a)
+        cost += aim.penalty * (finish - jobs[row, DEADLINE] + jobs[row, DURATION] * problem.a)
     return finish, cost, disruption - aim.cap if disruption > aim.cap else 0.0
 
 
 @helper
-def fill_table(machine: Machine, aim: Aim, order: Orders, table: Floats, first: int) -> None:
+def fill_table(problem: Problem, aim: Aim, order: Orders, table: Floats, first: int) -> None:
     """Time an order from place `first` on."""
-    jobs, time = machine.jobs, table[first, TIME]
+    jobs, time = problem.jobs, table[first, TIME]
     for place in range(first, len(order)):
         job = np.uint32(order[place])
-        time, cost, excess = _part(machine, aim, order[place], place, time)
-        pace = machine.a + machine.b * time if time < np.inf else 0.0
+        time, cost, excess = _part(problem, aim, order[place], place, time)
+        pace = problem.a + problem.b * time if time < np.inf else 0.0
         pressed = time * (1 + 1e-11) >= jobs[job, LATE] + aim.cap
         true = table[place, TRUE] + excess
-        if machine.takes_largest:
+        if problem.takes_largest:
             true = table[place, TRUE]
             if time < np.inf:
-                disruption = run_job(machine, order[place], place, table[place, TIME])[1]
+                disruption = run_job(problem, order[place], place, table[place, TIME])[1]
                 true = disruption if disruption > true else true
         table[place + 1, TIME], table[place + 1, TRUE] = time, true
         table[place + 1, COST] = table[place, COST] + cost
@@ -81,7 +81,7 @@ def shift(order: Orders, source: int, target: int) -> None:
 
 @helper
 def _change(
-    machine: Machine, aim: Aim, order: Orders, table: Floats, first: int, last: int, give_up: float
+    problem: Problem, aim: Aim, order: Orders, table: Floats, first: int, last: int, give_up: float
 ) -> tuple[float, float, int]:
     """Return what a change between two places adds to cost and excess, and the steps that this took.
 
@@ -89,7 +89,7 @@ def _change(
     """
     time, cost, excess, place = table[first, TIME], table[first, COST], table[first, EXCESS], first
     while place < len(order):
-        time, own_cost, own_excess = _part(machine, aim, order[place], place, time)
+        time, own_cost, own_excess = _part(problem, aim, order[place], place, time)
         cost, excess, place = cost + own_cost, excess + own_excess, place + 1
         if place > last and time <= table[place, TIME] * SAME and table[place, TIME] <= time * SAME:
             break
@@ -100,7 +100,7 @@ def _change(
 
 @helper
 def price_shifts(
-    machine: Machine, aim: Aim, order: Orders, table: Floats, source: int, moves: Floats
+    problem: Problem, aim: Aim, order: Orders, table: Floats, source: int, moves: Floats
 ) -> tuple[int, int, int]:
     """Write what moving the job at `source` to each place adds. Return the first and last place, and the steps.
 
@@ -108,11 +108,11 @@ def price_shifts(
     swap is priced in O(1). Only where a release upsets that is the rest of the order timed again.
     """
     job, mark, low, high, steps = order[source], len(order) - 1, source, source, 0
-    must_run, release = machine.jobs[job, DECLINE] == np.inf, machine.jobs[job, RELEASE]
+    must_run, release = problem.jobs[job, DECLINE] == np.inf, problem.jobs[job, RELEASE]
     moves[source, 0] = moves[source, 1] = 0.0
     for step in range(-1, 2, 2):
         target, cost, excess, free = source + step, 0.0, 0.0, table[source, TIME]
-        own = _part(machine, aim, job, source, free)
+        own = _part(problem, aim, job, source, free)
         while 0 <= target <= mark and steps < MOST_RETIMING:
             other = order[target]
             if (job < aim.chained and other < aim.chained) or (other == mark and must_run):
@@ -120,27 +120,27 @@ def price_shifts(
             was_cost = own[1] + table[target + 1, COST] - table[target, COST]
             was_excess = own[2] + table[target + 1, EXCESS] - table[target, EXCESS]
             if step < 0:
-                if table[target + 1, TIME] <= release and own[0] < np.inf and not machine.counts_places:
+                if table[target + 1, TIME] <= release and own[0] < np.inf and not problem.counts_places:
                     break  # The other job is done before this one can start.
-                ended, own = own[0], _part(machine, aim, job, target, table[target, TIME])
-                passed = _part(machine, aim, other, target + 1, own[0])
+                ended, own = own[0], _part(problem, aim, job, target, table[target, TIME])
+                passed = _part(problem, aim, other, target + 1, own[0])
                 ends, low = passed[0], target
             else:
                 if own[0] == np.inf:
                     break
                 ended = table[target + 1, TIME]
                 if own[0] > table[target, TIME] * SAME or table[target, TIME] > own[0] * SAME:
-                    passed = _part(machine, aim, other, target, own[0])
+                    passed = _part(problem, aim, other, target, own[0])
                     ended, was_cost, was_excess = passed[0], own[1] + passed[1], own[2] + passed[2]
-                passed = _part(machine, aim, other, target - 1, free)
-                free, own = passed[0], _part(machine, aim, job, target, passed[0])
+                passed = _part(problem, aim, other, target - 1, free)
+                free, own = passed[0], _part(problem, aim, job, target, passed[0])
                 ends, high = own[0], target
             if ends <= ended * SAME and ended <= ends * SAME:
                 cost, excess = cost + (own[1] + passed[1] - was_cost), excess + (own[2] + passed[2] - was_excess)
             else:
                 first, last = (target, source) if step < 0 else (source, target)
                 shift(order, source, target)
-                cost, excess, spent = _change(machine, aim, order, table, first, last, np.inf)
+                cost, excess, spent = _change(problem, aim, order, table, first, last, np.inf)
                 shift(order, target, source)
                 steps += spent // 2
             moves[target, 0], moves[target, 1] = cost, excess
@@ -149,7 +149,7 @@ def price_shifts(
 
 
 @helper
-def best_swap(machine: Machine, aim: Aim, order: Orders, table: Floats, source: int, gain: float) -> tuple[int, int]:
+def best_swap(problem: Problem, aim: Aim, order: Orders, table: Floats, source: int, gain: float) -> tuple[int, int]:
     """Return a place to swap with that lowers the aim by more than `gain`, or else `source`; and the steps.
 
     The jobs in between all move by one amount, so a tangent bounds their change in O(1). Only a
@@ -166,9 +166,9 @@ def best_swap(machine: Machine, aim: Aim, order: Orders, table: Floats, source: 
         steps += 1
         first, last = (target, source) if target < source else (source, target)
         early, late = order[last], order[first]
-        ahead = _part(machine, aim, early, first, table[first, TIME])
-        push = (ahead[0] - table[first + 1, TIME]) / (machine.a + machine.b * table[first + 1, TIME])
-        behind = _part(machine, aim, late, last, table[last, TIME] + push * (machine.a + machine.b * table[last, TIME]))
+        ahead = _part(problem, aim, early, first, table[first, TIME])
+        push = (ahead[0] - table[first + 1, TIME]) / (problem.a + problem.b * table[first + 1, TIME])
+        behind = _part(problem, aim, late, last, table[last, TIME] + push * (problem.a + problem.b * table[last, TIME]))
         tail = behind[1] - (table[last + 1, COST] - table[last, COST])
         tail += aim.slope * (behind[2] - (table[last + 1, EXCESS] - table[last, EXCESS]))
         head = ahead[1] - (table[first + 1, COST] - table[first, COST])
@@ -180,7 +180,7 @@ def best_swap(machine: Machine, aim: Aim, order: Orders, table: Floats, source: 
         between = push * (table[last, PULL] - table[first + 1, PULL]) + aim.slope * (moved if moved > most else most)
         if head + between + tail < -gain:
             order[first], order[last] = early, late
-            cost, excess, spent = _change(machine, aim, order, table, first, last, -gain - tail if push > 0 else np.inf)
+            cost, excess, spent = _change(problem, aim, order, table, first, last, -gain - tail if push > 0 else np.inf)
             order[first], order[last], steps = late, early, steps + spent // 2
             if cost + aim.slope * excess < -gain:
                 best, gain = target, -(cost + aim.slope * excess)

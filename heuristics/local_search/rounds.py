@@ -15,9 +15,9 @@ from numpy.random import Generator
 from core.arrays import Floats, Ints
 from core.front import lower_hull, walked
 from core.instance import Instance
-from core.machine import DECLINE, DURATION, RATE, RELEASE, WEIGHT, Machine
 from core.measures import is_whole
 from core.pool import Orders, Pool
+from core.problem import DECLINE, DURATION, RATE, RELEASE, WEIGHT, Problem
 from core.runtime.control import Control, OutOfTime
 from core.runtime.jit import announcing_compilation
 from heuristics.local_search import descent
@@ -48,20 +48,20 @@ class LocalSearch:
     """Improves a pool of schedules. `pool` is always the best known, and is empty until the deadlines are met."""
 
     def __init__(self, instance: Instance, measure: str, keep_order: bool, seed: int, control: Control) -> None:
-        machine = Machine.of(instance, measure)
-        mark = np.zeros((1, machine.jobs.shape[1]))
+        problem = Problem.of(instance, measure)
+        mark = np.zeros((1, problem.jobs.shape[1]))
         mark[0, RELEASE] = np.inf
-        self._machine = machine._replace(jobs=np.vstack([machine.jobs, mark]))
-        self._chained, self._size = machine.planned * keep_order, len(machine.jobs) + 1
+        self._problem = problem._replace(jobs=np.vstack([problem.jobs, mark]))
+        self._chained, self._size = problem.planned * keep_order, len(problem.jobs) + 1
         self._whole, self._control, self._rng = is_whole(measure), control, np.random.default_rng(seed)
         self._scan = (self._size - self._chained) * self._size
-        jobs = machine.jobs
+        jobs = problem.jobs
         #: What one unit of disruption is roughly worth, until the front shows it.
         self._slope = 1.0 if measure == "total-delay" else jobs[:, WEIGHT].sum() / 8
-        self._slope *= (instance.horizon - machine.start) / len(jobs) if self._whole else 1
+        self._slope *= (instance.horizon - problem.start) / len(jobs) if self._whole else 1
         declining = jobs[np.isfinite(jobs[:, DECLINE]), DECLINE].sum() + self._slope * self._whole
-        self._penalty = 30 * (jobs[:, WEIGHT].sum() + declining / jobs[:, DURATION].mean() / machine.a)
-        self._penalty_by_slope = 30 * (jobs[:, RATE].sum() or len(jobs) / jobs[:, DURATION].mean() / machine.a)
+        self._penalty = 30 * (jobs[:, WEIGHT].sum() + declining / jobs[:, DURATION].mean() / problem.a)
+        self._penalty_by_slope = 30 * (jobs[:, RATE].sum() or len(jobs) / jobs[:, DURATION].mean() / problem.a)
         self._explored: Floats = np.empty(0)
         self._seeds = np.empty((0, self._size), np.int32)
         self.pool = Pool(np.empty((0, 2)), self._seeds)
@@ -153,7 +153,7 @@ class LocalSearch:
         hull = points[lower_hull(points)]
         edges = np.clip(np.searchsorted(hull[:, 1], disruptions), 1, len(hull) - 1)
         slopes = (hull[edges - 1, 0] - hull[edges, 0]) / (hull[edges, 1] - hull[edges - 1, 1])
-        if self._machine.takes_largest:  # Most points lie off the hull, so disruption up to a cap is free.
+        if self._problem.takes_largest:  # Most points lie off the hull, so disruption up to a cap is free.
             caps = np.floor(disruptions) if self._whole else disruptions
             return [self._aim(30 * max(slope, self._slope), cap) for slope, cap in zip(slopes, caps, strict=True)]
         noise = np.exp(rng.normal(0, 0.2 + 2 / len(hull), len(shares)))
@@ -161,7 +161,7 @@ class LocalSearch:
 
     def _lower_cap(self) -> float:
         """Under a max measure, return a cap just below the least disruption that is known."""
-        if not (self._machine.takes_largest and len(self.pool.points)):
+        if not (self._problem.takes_largest and len(self.pool.points)):
             return 0.0
         cap = self.pool.points[0, 1] * (1 - self._rng.random() ** 3)
         return math.floor(cap) if self._whole else cap
@@ -176,18 +176,18 @@ class LocalSearch:
         """Do a task on a copy of the archive. Return what is new, and the costs of the orders explored."""
         archive, size = shared._replace(orders=shared.orders.copy(), bands=shared.bands.copy()), self._size
         scratch, table, moves = np.zeros((3, size), np.int32), np.zeros((2 * size + 2, 7)), np.zeros((size, 2))
-        table[[0, size + 1], TIME], state = self._machine.start, np.array([task.seed])
+        table[[0, size + 1], TIME], state = self._problem.start, np.array([task.seed])
         for aim, order, work in task.descents:
             scratch[BEST] = order
             for left in range(work, -1, -STRIDE):
                 if not stop[0]:
                     descent.descend(
-                        self._machine, aim, archive, scratch, table[: size + 1], moves, state, min(left, STRIDE)
+                        self._problem, aim, archive, scratch, table[: size + 1], moves, state, min(left, STRIDE)
                     )
         work, aim = task.work, self._aim(0.0)
         while work > 0 and not stop[0]:
             given = min(work, STRIDE)
-            spent = given - descent.explore(self._machine, aim, archive, scratch, table, moves, task.rows, given)
+            spent = given - descent.explore(self._problem, aim, archive, scratch, table, moves, task.rows, given)
             work -= spent or work
         bands = archive.bands
         changed = (bands[:, : BAND_DISRUPTION + 1] != shared.bands[:, : BAND_DISRUPTION + 1]).any(axis=1)

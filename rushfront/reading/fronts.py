@@ -11,7 +11,7 @@ import numpy as np
 
 from core.errors import InputError
 from core.instance import Instance
-from exact.streaming.file_format import StoredFront, is_stream
+from exact.lattice.streaming.file_format import StoredFront, is_stream
 from rushfront.reading.formats.files import Source, read_table
 from rushfront.reading.numbers import NumberReader, looks_numeric
 from rushfront.reading.table import HEADER_ROWS, Row, Table, Wanted, as_text, fold, quote

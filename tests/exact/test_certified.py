@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 import rushfront
 from core.lattice import Lattice
 from core.runtime.control import Control
-from exact import lattice_solver as solver
-from exact.certified import bulges
-from exact.certified.splitting import certified_front
-from exact.hull import Hull
-from exact.limits import BUDGET
-from exact.sweep.plain import plain_front
+from exact.lattice import solver
+from exact.lattice.certified import bulges
+from exact.lattice.certified.splitting import certified_front
+from exact.lattice.hull import Hull
+from exact.lattice.limits import BUDGET
+from exact.lattice.sweep import plain_front
 from rushfront import Instance, generate, solve
 from tests.helpers import CASES, assert_schedules_reach_points, build, problems, true_gap
 from validation import Reference

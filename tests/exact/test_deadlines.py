@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.runtime.control import Control
-from exact import deadlines
-from exact.sets.rules import exchange_rules
+from exact.orders import deadlines
+from exact.orders.sets.rules import exchange_rules
 from rushfront import InputError, Instance, Job, generate, solve
 from tests.helpers import build, shops
 from tests.reference import Problem
@@ -71,6 +71,6 @@ def test_a_search_that_only_fails_says_so(monkeypatch):
     jobs = generate(60, 30, fields="all").jobs
     tight = [replace(job, deadline=100, release=0, decline_cost=None) for job in jobs[60:]]
     monkeypatch.setattr(deadlines, "WORK", 0)
-    monkeypatch.setattr("exact.order_solver.exchange_rules", partial(exchange_rules, most_free=0))
+    monkeypatch.setattr("exact.orders.solver.exchange_rules", partial(exchange_rules, most_free=0))
     with pytest.raises(InputError, match="found no schedule that meets every deadline, though one may exist"):
         solve(Instance(jobs[:60], tight, b=1e-4))

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.runtime.jit import interpreted
-from exact.windows.label_lists import drop_ties, merge
+from exact.lattice.windows.label_lists import drop_ties, merge
 from tests.reference import dominates
 
 

@@ -11,11 +11,11 @@ import exact
 import rushfront
 from core.lattice import Lattice
 from core.runtime.control import Control
-from exact.hull import Hull
-from exact.limits import EXACT
-from exact.short_fronts import short_front
-from exact.sweep.plain import plain_front
-from exact.windows.whole_front import whole_front
+from exact.lattice.hull import Hull
+from exact.lattice.limits import EXACT
+from exact.lattice.short_fronts import short_front
+from exact.lattice.sweep import plain_front
+from exact.lattice.windows.whole_front import whole_front
 from rushfront import Instance, LimitError, generate, solve
 from tests.helpers import (
     CASES,
@@ -225,7 +225,7 @@ def test_no_schedule_depends_on_which_kernels_are_compiled(monkeypatch, seed, b,
     )
     instance, found = Instance(np.sort(durations[:24]) if seed else durations[:24], durations[24:], b=b), []
     for warm in (False, True):
-        monkeypatch.setattr("exact.lattice_solver.worth_compiling", lambda warm=warm: warm)
+        monkeypatch.setattr("exact.lattice.solver.worth_compiling", lambda warm=warm: warm)
         result = solve(instance)
         found.append([result.chosen.sequence, *(schedule.sequence for schedule in result.front)])
     assert found[0] == found[1]

@@ -5,8 +5,8 @@ import pytest
 
 from core.front import nondominated
 from core.lattice import Lattice
-from exact import lattice_solver as solver
-from exact.sweep.plain import plain_front
+from exact.lattice import solver
+from exact.lattice.sweep import plain_front
 from rushfront import Instance, solve
 from tests.exact.test_lattice_solver import windows
 from validation.metrics import is_covered

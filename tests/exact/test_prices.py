@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from core.pool import as_rows
 from core.runtime.control import Control
-from exact import order_solver
 from exact.limits import TooMuchWork
-from exact.prices.prover import Prover
-from exact.sets.rules import exchange_rules
+from exact.orders import solver as order_solver
+from exact.orders.prices.prover import Prover
+from exact.orders.sets.rules import exchange_rules
 from heuristics.local_search.rounds import LocalSearch
 from rushfront import InputError, RushfrontWarning, generate, solve
 from tests.helpers import build, shops, true_gap

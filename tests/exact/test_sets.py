@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact
-from exact import order_solver
 from exact.limits import TooMuchWork
-from exact.sets import labelling
+from exact.orders import solver as order_solver
+from exact.orders.sets import labelling
 from rushfront import InputError, Instance, Job, LimitError, generate, solve
 from tests.helpers import (
     MEASURES,
@@ -33,10 +33,10 @@ def force(patch, path):
     if path == "prices":
         real = order_solver.build_graph
 
-        def only_with_prices(machine, rules, limits, control, prune=None):
-            if prune is None and not machine.counts_places:
+        def only_with_prices(problem, rules, limits, control, prune=None):
+            if prune is None and not problem.counts_places:
                 raise TooMuchWork
-            return real(machine, rules, limits, control, prune)
+            return real(problem, rules, limits, control, prune)
 
         patch.setattr(order_solver, "build_graph", only_with_prices)
 

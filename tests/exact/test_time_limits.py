@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 from core.runtime import control
-from exact import hull
-from exact.certified import splitting
+from exact.lattice import hull
+from exact.lattice.certified import splitting
 from rushfront import generate, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::rushfront.RushfrontWarning")

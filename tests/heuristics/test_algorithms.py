@@ -115,7 +115,7 @@ def test_the_operators_give_only_valid_schedules(problem, measure, osf, seed):
     population = np.concatenate([first, children, variation.neighbours(encoding.space, children, rng)])
     allowed = exact.osf_orders(instance) if instance.plan_is_spt else twin.merges()
     allowed = set(map(tuple, allowed))
-    for genes, point in zip(population, score_all(encoding.machine, osf, population), strict=True):
+    for genes, point in zip(population, score_all(encoding.problem, osf, population), strict=True):
         order = encoding.order(genes).tolist()
         assert point == pytest.approx(twin.point(order, measure), abs=1e-12 * point[0])
         assert np.array_equal(encoding.genes(order), genes)

@@ -4,8 +4,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import rushfront
-from core.machine import Machine
 from core.pool import as_rows
+from core.problem import Problem
 from core.runtime.control import Control
 from heuristics.local_search.moves import TIME, Aim, fill_table, price_shifts
 from heuristics.local_search.rounds import LocalSearch
@@ -28,18 +28,18 @@ def searched(instance, measure, keep_order, workers=None):
 def test_each_move_is_priced_as_a_full_evaluation_would(problem, measure):
     instance, twin = build(problem)
     assume(instance.frozen < len(instance.names))
-    machine, frozen = LocalSearch(instance, measure, False, 0, Control())._machine, instance.frozen
-    mark = len(Machine.of(instance, measure).jobs)
+    problem, frozen = LocalSearch(instance, measure, False, 0, Control())._problem, instance.frozen
+    mark = len(Problem.of(instance, measure).jobs)
     order, aim = np.append(np.random.default_rng(mark).permutation(mark), mark), Aim(1.0, 0.0, 0.0, 0)
     table, moves = np.zeros((mark + 2, 7)), np.zeros((mark + 1, 2))
-    table[0, TIME] = machine.start
-    fill_table(machine, aim, order, table, 0)
+    table[0, TIME] = problem.start
+    fill_table(problem, aim, order, table, 0)
 
     def point(row):
         return np.array(twin.point([*range(frozen), *(row[: row.argmax()] + frozen).tolist()], measure), float)
 
     for source in range(mark):
-        low, high, _ = price_shifts(machine, aim, order, table, source, moves)
+        low, high, _ = price_shifts(problem, aim, order, table, source, moves)
         assert instance.fields or (low, high) == (0, mark - 1)
         for target in range(low, high + 1):
             moved = np.insert(np.delete(order, source), target, order[source])

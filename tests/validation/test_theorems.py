@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 import core
-from exact.windows import whole_front
+from exact.lattice.windows import whole_front
 from tests.helpers import CASES, FIVE_JOBS, run
 from tests.reference import Problem
 from validation import Claim, check_claims, check_theorems

@@ -14,8 +14,8 @@ from core.result import Result
 from core.runtime.control import Control, Executor
 from core.runtime.executor import open_executor
 from core.schedule import sort_all, sorting_is_cheapest
-from exact.order_solver import Request
-from exact.prices.gaps import table_of
+from exact.orders.prices.gaps import table_of
+from exact.orders.solver import Request
 from exact.solver import best_front
 from heuristics.local_search.rounds import LocalSearch
 from heuristics.parameters import Parameters

@@ -12,7 +12,7 @@ from core.instance import Instance
 from core.measures import disruption_scale
 from core.result import Result
 from core.schedule import Schedule, evaluate
-from exact.streaming.file_format import StoredFront
+from exact.lattice.streaming.file_format import StoredFront
 from validation.metrics import SAME_POINT, as_points
 
 #: Of a larger front, an evenly spaced sample of this many schedules is re-evaluated.

@@ -12,7 +12,7 @@ from core.instance import Instance
 from core.lattice import Lattice
 from core.result import Result
 from core.runtime.control import Control
-from exact.lattice_solver import solve_lattice
+from exact.lattice.solver import solve_lattice
 from heuristics.parameters import Parameters
 from validation.metrics import Reference, coverage
 

@@ -18,10 +18,10 @@ from core.errors import RushfrontWarning
 from core.instance import Instance
 from core.lattice import Lattice
 from core.runtime.control import Control
-from exact.hull import Hull
-from exact.lattice_solver import solve_lattice
-from exact.limits import EXACT
-from exact.short_fronts import short_front
+from exact.lattice.hull import Hull
+from exact.lattice.limits import EXACT
+from exact.lattice.short_fronts import short_front
+from exact.lattice.solver import solve_lattice
 from validation.metrics import SAME_POINT, is_covered
 from validation.theorems.small_cases import Case, Order
 
@@ -162,7 +162,7 @@ def lattice_points(instance: Instance) -> Floats:
 
 def compiled_points(instance: Instance) -> Floats:
     """Run the solver for large instances, which `solve` skips on cases as small as these."""
-    from exact.windows import whole_front as windows
+    from exact.lattice.windows import whole_front as windows
 
     lattice = Lattice(instance)
     return (short_front(lattice) or windows.whole_front(Hull(lattice), EXACT, Control(workers=1))).points

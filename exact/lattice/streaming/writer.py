@@ -13,10 +13,11 @@ from core.lattice import Lattice
 from core.runtime.control import Control, Executor, Progress
 from core.runtime.executor import open_executor
 from core.runtime.files import PathLike, check_writable, create_like, put_in_place, replacing
-from exact.hull import Hull, way_out
-from exact.limits import STREAM, TooMuchWork, check_size
-from exact.short_fronts import short_front
-from exact.streaming.file_format import MAGIC, StoredFront, block_bytes, header_bytes, list_blocks, read_block
+from exact.lattice.hull import Hull, way_out
+from exact.lattice.limits import STREAM, check_size
+from exact.lattice.short_fronts import short_front
+from exact.lattice.streaming.file_format import MAGIC, StoredFront, block_bytes, header_bytes, list_blocks, read_block
+from exact.limits import TooMuchWork
 
 
 def stream_front(
@@ -53,8 +54,8 @@ def stream_front(
 
 
 def _write(hull: Hull, path: Path, executor: Executor | str | None, control: Control) -> None:
-    from exact.windows.one_window import PerThread, load_kernels
-    from exact.windows.whole_front import batches, stitch
+    from exact.lattice.windows.one_window import PerThread, load_kernels
+    from exact.lattice.windows.whole_front import batches, stitch
 
     lattice, ends, part = hull.lattice, hull.window_ends(), Path(f"{path}.part")
     todo = batches(ends)

@@ -17,24 +17,25 @@ from core.certificate import Certificate
 from core.errors import InputError, LimitError
 from core.front import Front, as_budget, front_of, union
 from core.instance import Instance
-from core.machine import Machine
 from core.measures import allowance, counts_places, is_whole, takes_largest, tolerances
 from core.pool import Orders, Pool, as_rows
+from core.problem import Problem
 from core.result import Result
 from core.runtime.control import Control, OutOfTime
 from core.runtime.jit import announcing_compilation
 from core.schedule import append_new, sort_all
-from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP
-from exact.deadlines import conflict, meet_deadlines
-from exact.limits import AUTO_SETS, EXACT_SETS, SMALL_SETS, TooMuchWork, too_many_sets
-from exact.prices.gaps import least_cost_within
-from exact.sets.graph import Layer, build_graph
-from exact.sets.labelling import label_graph
-from exact.sets.rules import MOST_FREE_BY_A_MARGIN, Rules, exchange_rules
-from exact.sets.zones import EVERYWHERE, FAR, along_front, corners_of
+from exact.lattice.certified.splitting import DEFAULT_GAP, LEAST_GAP
+from exact.limits import TooMuchWork
+from exact.orders.deadlines import conflict, meet_deadlines
+from exact.orders.limits import AUTO_SETS, EXACT_SETS, SMALL_SETS, too_many_sets
+from exact.orders.prices.gaps import least_cost_within
+from exact.orders.sets.graph import Layer, build_graph
+from exact.orders.sets.labelling import label_graph
+from exact.orders.sets.rules import MOST_FREE_BY_A_MARGIN, Rules, exchange_rules
+from exact.orders.sets.zones import EVERYWHERE, FAR, along_front, corners_of
 
 if TYPE_CHECKING:
-    from exact.prices.prover import Prover
+    from exact.orders.prices.prover import Prover
 
 #: The local search's effort before a search over sets, which only needs a rough front.
 FIRST_EFFORT = 0.1
@@ -88,7 +89,7 @@ class _Solver:
     def __init__(self, request: Request, control: Control, start: Callable[[], Front | None]) -> None:
         self.request, self.control, self._start = request, control, start
         self.instance, self.measure, self.keep_order = request[:3]
-        self.machine, self.tolerances = Machine.of(*request[:2]), tolerances(*request[:2])
+        self.problem, self.tolerances = Problem.of(*request[:2]), tolerances(*request[:2])
         self.limits = EXACT_SETS if request.insists else AUTO_SETS
         self.rules: Rules | None = None
         self.layers: list[Layer] | None = None
@@ -99,12 +100,12 @@ class _Solver:
 
     def solve(self) -> Result:
         witness = meet_deadlines(self.instance, self.keep_order, self.control)
-        if len(self.machine.jobs) == (self.machine.planned if self.keep_order else 0) and witness is not None:
+        if len(self.problem.jobs) == (self.problem.planned if self.keep_order else 0) and witness is not None:
             return self._result(front_of([append_new(self.instance, self.measure)], self.measure), 0.0)
         reason = TooMuchWork()
         with suppress(OutOfTime):
             try:
-                self.rules = exchange_rules(self.machine, self.keep_order)
+                self.rules = exchange_rules(self.problem, self.keep_order)
                 return self._result(self._small(self.rules), 0.0)
             except TooMuchWork as caught:
                 reason = caught
@@ -127,12 +128,12 @@ class _Solver:
         """Solve a small graph with no local search, and if it is tiny with no compiler."""
         if rules.most_states <= SMALL_SETS.states or len(rules.jobs) <= 30:
             with suppress(TooMuchWork), np.errstate(all="ignore"):
-                layers = build_graph(self.machine, rules, SMALL_SETS, self.control)
+                layers = build_graph(self.problem, rules, SMALL_SETS, self.control)
                 return self._whole(
                     label_graph(self.instance, self.measure, layers, EVERYWHERE, SMALL_SETS, self.control)
                 )
         with announcing_compilation(self.control):
-            self.layers = build_graph(self.machine, rules, self.limits, self.control)
+            self.layers = build_graph(self.problem, rules, self.limits, self.control)
             if sum(len(layer.keys) for layer in self.layers) > FEW_STATES:
                 raise TooMuchWork
             return self._whole(self._label(self.layers, EVERYWHERE))
@@ -160,8 +161,8 @@ class _Solver:
             if not len(self.search.pool.points):
                 return self._whole(self._label(self.layers, EVERYWHERE))
             return self._complete(corners_of(self.search.pool.points, is_whole(self.measure)))
-        size = len(self.machine.jobs)
-        large = size > QUICK_JOBS and size - self.machine.planned * self.keep_order > QUICK_FREE_JOBS
+        size = len(self.problem.jobs)
+        large = size > QUICK_JOBS and size - self.problem.planned * self.keep_order > QUICK_FREE_JOBS
         first, *later = [QUICK_STAGE] * (large and bool(self.instance.fields)) + list(STAGES)
         self._price(*first)
         try:
@@ -177,10 +178,10 @@ class _Solver:
 
     def _price(self, effort: float, even: int, worst: int, fineness: float) -> None:
         """Search on, and bound the front with lines. Their programmes also suggest schedules."""
-        from exact.prices.prover import MAX_CHAINED, MAX_JOBS, Prover
+        from exact.orders.prices.prover import MAX_CHAINED, MAX_JOBS, Prover
 
         search = self.search
-        too_large = len(self.machine.jobs) > MAX_JOBS or self.machine.planned * self.keep_order > MAX_CHAINED
+        too_large = len(self.problem.jobs) > MAX_JOBS or self.problem.planned * self.keep_order > MAX_CHAINED
         if counts_places(self.measure) or too_large or not len(search.pool.points):
             search.improve(effort + 0.3)
             self.control.check()
@@ -206,7 +207,7 @@ class _Solver:
         if self.prover is None or (gap := self.prover.gap(self._front().points)) is None:
             return
         with suppress(TooMuchWork):
-            self.rules = self.rules or exchange_rules(self.machine, self.keep_order, MOST_FREE_BY_A_MARGIN)
+            self.rules = self.rules or exchange_rules(self.problem, self.keep_order, MOST_FREE_BY_A_MARGIN)
             while gap > aim:
                 gap = max(gap / 2, aim)
                 if len(corners := self.prover.open_corners(self._front().points, gap * (1 - 1e-6))):
@@ -221,11 +222,11 @@ class _Solver:
                 along_front(corners, self._front().points, takes_largest(self.measure), self.tolerances),
             )
         elif self.rules is not None and self.prover is not None and self.prover.lines:
-            from exact.prices.pruning import PricePruner
+            from exact.orders.prices.pruning import PricePruner
 
             ranges = np.maximum(np.ptp(self.search.pool.points, axis=0), self.tolerances)
-            pruner = PricePruner(self.prover.machine, self.rules, self.prover.lines, corners, ranges, self.tolerances)
-            layers, zones = build_graph(self.machine, self.rules, self.limits, self.control, pruner), pruner.zones
+            pruner = PricePruner(self.prover.problem, self.rules, self.prover.lines, corners, ranges, self.tolerances)
+            layers, zones = build_graph(self.problem, self.rules, self.limits, self.control, pruner), pruner.zones
         else:
             raise too_many_sets(self.limits)
         self.known += filter(None, [self._label(layers, zones)])

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.arrays import Floats, Ints
-from core.machine import DEADLINE, DECLINE, Machine, run_job
+from core.problem import DEADLINE, DECLINE, Problem, run_job
 from core.runtime.control import Control
 from core.runtime.jit import helper, interpreted, lean_kernel
-from exact.limits import SetLimits, TooMuchWork, too_many_sets
-from exact.sets.rules import Rules
+from exact.limits import TooMuchWork
+from exact.orders.limits import SetLimits, too_many_sets
+from exact.orders.sets.rules import Rules
 
 Indices = NDArray[np.int32]
 #: The rows of a layer's arcs.
@@ -39,15 +40,15 @@ Pruner = Callable[[Layer, Layer, int], Layer]
 
 
 def build_graph(
-    machine: Machine, rules: Rules, limits: SetLimits, control: Control, prune: Pruner | None = None
+    problem: Problem, rules: Rules, limits: SetLimits, control: Control, prune: Pruner | None = None
 ) -> list[Layer]:
     """Return the layers, or raise `TooMuchWork` or `OutOfTime`."""
-    grow, size = _grow if limits.compiled else interpreted(_grow), len(machine.jobs)
+    grow, size = _grow if limits.compiled else interpreted(_grow), len(problem.jobs)
     if size > MOST_LAYERS:
         raise TooMuchWork(f"it has {size:,} jobs that can move, and the limit is {MOST_LAYERS:,}")
-    ending = np.array([machine.jobs[:, DECLINE].sum()])
-    layers = [Layer(np.zeros(1, np.int64), np.array([machine.start]), ending, np.empty((3, 0), np.int32))]
-    states, declining, slots = 1, rules.still_to_come(machine.jobs[:, DECLINE]), rules.firsts.copy()
+    ending = np.array([problem.jobs[:, DECLINE].sum()])
+    layers = [Layer(np.zeros(1, np.int64), np.array([problem.start]), ending, np.empty((3, 0), np.int32))]
+    states, declining, slots = 1, rules.still_to_come(problem.jobs[:, DECLINE]), rules.firsts.copy()
     for place in range(size):
         control.check()
         before = layers[-1]
@@ -57,7 +58,7 @@ def build_graph(
         room = arcs if rules.most_states <= limits.states else room
         grown = Layer(np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty((3, arcs), np.int32))
         table = np.full(2 << min(room, 4 * len(before.keys) + 4096, rules.most_states).bit_length(), -1, np.int32)
-        while (counts := grow(machine, rules, declining, before, grown, table, slots))[0] < 0:
+        while (counts := grow(problem, rules, declining, before, grown, table, slots))[0] < 0:
             if len(table) > 2 * room:
                 raise too_many_sets(limits)
             table = np.full(4 * len(table), -1, np.int32)
@@ -80,10 +81,10 @@ def read_key(rules: Rules, key: int, slots: Ints) -> None:
 
 @lean_kernel
 def _grow(
-    machine: Machine, rules: Rules, declining: Floats, before: Layer, grown: Layer, table: Indices, slots: Ints
+    problem: Problem, rules: Rules, declining: Floats, before: Layer, grown: Layer, table: Indices, slots: Ints
 ) -> tuple[int, int]:
     """Add one job to each set in every way. Return the states and arcs made, or -1 if they do not fit."""
-    jobs, times, states, arcs = machine.jobs, before.times, 0, 0
+    jobs, times, states, arcs = problem.jobs, before.times, 0, 0
     room = len(grown.keys) if len(grown.keys) < len(table) // 2 else len(table) // 2
     for source in range(len(times)):
         key, first_arc = before.keys[source], arcs
@@ -95,7 +96,7 @@ def _grow(
                 waits |= slots[other] < rules.needs[slots[chain], other]
             if waits:
                 continue
-            finish = run_job(machine, job, 0, times[source])[0]
+            finish = run_job(problem, job, 0, times[source])[0]
             if finish > jobs[job, DEADLINE]:
                 if jobs[job, DECLINE] < np.inf:
                     continue

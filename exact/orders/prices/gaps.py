@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.certificate import Line
-from exact.sets.zones import FAR, corners_of
+from exact.orders.sets.zones import FAR, corners_of
 
 
 def table_of(lines: Sequence[Line]) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.certificate import Line
-from core.machine import WEIGHT, Machine, run_job
+from core.problem import WEIGHT, Problem, run_job
 from core.runtime.jit import lean_kernel
-from exact.prices.starts import candidate_starts
-from exact.sets.graph import JOB, SOURCE, TARGET, Indices, Layer, read_key
-from exact.sets.rules import Rules
-from exact.sets.zones import CEILING, COST_WEIGHT, DISRUPTION_WEIGHT, IDEAL, MOST_DISRUPTION, zone
+from exact.orders.prices.starts import candidate_starts
+from exact.orders.sets.graph import JOB, SOURCE, TARGET, Indices, Layer, read_key
+from exact.orders.sets.rules import Rules
+from exact.orders.sets.zones import CEILING, COST_WEIGHT, DISRUPTION_WEIGHT, IDEAL, MOST_DISRUPTION, zone
 
 #: Time is cut at the knots, and into this many steps.
 STEPS = 128
@@ -37,7 +37,7 @@ class PricePruner:
 
     def __init__(
         self,
-        machine: Machine,
+        problem: Problem,
         rules: Rules,
         lines: Sequence[Line],
         corners: Floats,
@@ -63,11 +63,11 @@ class PricePruner:
                 [np.linspace(lines[0].knots[0], lines[0].knots[-1], STEPS), *(line.knots for line in chosen)]
             )
         )
-        least = np.stack([_least_from(machine, rules, line, times) for line in chosen], axis=2)
+        least = np.stack([_least_from(problem, rules, line, times) for line in chosen], axis=2)
         free = np.column_stack([line.prices[-1] - np.interp(times, line.knots, line.prices) for line in chosen])
         order = np.column_stack([np.concatenate([[0], line.order_prices, [0]]) for line in chosen])
-        zones[:, CEILING] += 1e-11 * (np.abs(zones[:, CEILING]) + len(machine.jobs) * free[0])
-        self._machine, self._rules = machine, rules
+        zones[:, CEILING] += 1e-11 * (np.abs(zones[:, CEILING]) + len(problem.jobs) * free[0])
+        self._problem, self._rules = problem, rules
         self._bounds = _Bounds(np.ascontiguousarray(zones.T), times, least, free, order)
         self._sums = np.zeros((1, len(zones)))
 
@@ -75,29 +75,29 @@ class PricePruner:
         times, states = self._bounds.times, len(layer.keys)
         sums, alive = np.full((states, self._sums.shape[1]), np.inf), np.zeros(states, np.bool_)
         steps = np.searchsorted(times, layer.times * (1 - 1e-13), side="right").clip(1, len(times) - 1) - 1
-        _add_arcs(self._machine, self._bounds.zones, place, before.times, self._sums, layer.arcs, sums)
+        _add_arcs(self._problem, self._bounds.zones, place, before.times, self._sums, layer.arcs, sums)
         _prune(self._rules, self._bounds, layer, steps, sums, alive, np.empty(sums.shape[1]), self._rules.firsts.copy())
         self._sums = sums[alive]
         return layer.only(alive)
 
 
-def _least_from(machine: Machine, rules: Rules, line: Line, times: Floats) -> Floats:
-    starts = candidate_starts(machine, line._replace(knots=times))
+def _least_from(problem: Problem, rules: Rules, line: Line, times: Floats) -> Floats:
+    starts = candidate_starts(problem, line._replace(knots=times))
     step = np.where(starts.declined, len(times), np.searchsorted(times, starts.start, side="right")).clip(1) - 1
-    least = np.full((len(times), len(machine.jobs)), np.inf)
+    least = np.full((len(times), len(problem.jobs)), np.inf)
     np.minimum.at(least, (step, starts.job), starts.priced(line))
     return np.ascontiguousarray(rules.still_to_come(np.minimum.accumulate(least[::-1])[::-1].T).T)
 
 
 @lean_kernel
 def _add_arcs(
-    machine: Machine, zones: Floats, place: int, times: Floats, before: Floats, arcs: Indices, sums: Floats
+    problem: Problem, zones: Floats, place: int, times: Floats, before: Floats, arcs: Indices, sums: Floats
 ) -> None:
     """Fill in each state's best sum so far in each zone."""
     for arc in range(arcs.shape[1]):
         source, target, job = arcs[SOURCE, arc], arcs[TARGET, arc], arcs[JOB, arc]
-        finish, disruption = run_job(machine, job, place, times[source])
-        cost = machine.jobs[job, WEIGHT] * finish
+        finish, disruption = run_job(problem, job, place, times[source])
+        cost = problem.jobs[job, WEIGHT] * finish
         for k in range(sums.shape[1]):
             total = before[source, k] + zones[COST_WEIGHT, k] * cost + zones[DISRUPTION_WEIGHT, k] * disruption
             total = total if disruption <= zones[MOST_DISRUPTION, k] else np.inf

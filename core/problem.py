@@ -9,11 +9,11 @@ from core.instance import Instance
 from core.measures import counts_places, passed_after, takes_largest
 from core.runtime.jit import helper
 
-#: The columns of `Machine.jobs`. A job that ends after LATE disrupts by `FLAT + RATE * (finish - PROMISE)`.
+#: The columns of `Problem.jobs`. A job that ends after LATE disrupts by `FLAT + RATE * (finish - PROMISE)`.
 DURATION, WEIGHT, RELEASE, DEADLINE, DECLINE, LATE, PROMISE, RATE, FLAT = range(9)
 
 
-class Machine(NamedTuple):
+class Problem(NamedTuple):
     """Jobs are numbered from the first that is not frozen: the plan, then the new jobs."""
 
     jobs: Floats
@@ -25,7 +25,7 @@ class Machine(NamedTuple):
     takes_largest: bool
 
     @classmethod
-    def of(cls, instance: Instance, measure: str) -> "Machine":
+    def of(cls, instance: Instance, measure: str) -> "Problem":
         promises, counted = instance.all_promises, measure == "broken-promises"
         rates = instance.weights if measure == "total-delay" else np.full(len(promises), measure == "max-delay")
         columns = (
@@ -38,12 +38,12 @@ class Machine(NamedTuple):
 
 
 @helper
-def run_job(machine: Machine, job: int, place: int, free: float) -> tuple[float, float]:
+def run_job(problem: Problem, job: int, place: int, free: float) -> tuple[float, float]:
     """Return when a job ends if the machine is free at this time, and the job's part in the disruption."""
-    jobs, row = machine.jobs, np.uint32(job)
+    jobs, row = problem.jobs, np.uint32(job)
     start = free if free > jobs[row, RELEASE] else jobs[row, RELEASE]
-    finish = start + jobs[row, DURATION] * (machine.a + machine.b * start)
-    if machine.counts_places:
-        return finish, float(place - job if place > job else job - place) if job < machine.planned else 0.0
+    finish = start + jobs[row, DURATION] * (problem.a + problem.b * start)
+    if problem.counts_places:
+        return finish, float(place - job if place > job else job - place) if job < problem.planned else 0.0
     late = jobs[row, FLAT] + jobs[row, RATE] * (finish - jobs[row, PROMISE])
     return finish, late if finish > jobs[row, LATE] else 0.0

@@ -11,16 +11,17 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.front import Front, nondominated, pareto_front
 from core.instance import Instance
-from core.machine import Machine
 from core.measures import tolerances
+from core.problem import Problem
 from core.runtime.control import Control
 from core.runtime.jit import interpreted
 from core.schedule import with_frozen
-from exact.limits import SetLimits, TooMuchWork
-from exact.sets import kernels
-from exact.sets.graph import SOURCE, TARGET, Indices, Layer
-from exact.sets.kernels import Space, Stage
-from exact.sets.zones import COST_WEIGHT
+from exact.limits import TooMuchWork
+from exact.orders.limits import SetLimits
+from exact.orders.sets import kernels
+from exact.orders.sets.graph import SOURCE, TARGET, Indices, Layer
+from exact.orders.sets.kernels import Space, Stage
+from exact.orders.sets.zones import COST_WEIGHT
 
 #: A layer is cut into tasks of about this many arcs, or candidates. The answer does not depend on it.
 TASK = 12_000
@@ -44,7 +45,7 @@ class _Search:
     def __init__(
         self, instance: Instance, measure: str, limits: SetLimits, control: Control, threads: Executor
     ) -> None:
-        self.machine, self.tolerances = Machine.of(instance, measure), tolerances(instance, measure)
+        self.problem, self.tolerances = Problem.of(instance, measure), tolerances(instance, measure)
         self.limits, self.control, self.threads = limits, control, threads
         self.look_back = kernels.look_back if limits.compiled else interpreted(kernels.look_back)
         self.extend = kernels.extend if limits.compiled else interpreted(kernels.extend)
@@ -65,7 +66,7 @@ class _Search:
 
     def label(self, layers: list[Layer], stages: list[Stage]) -> tuple[Floats, Ints, list[Indices]]:
         """Return the points of finished schedules, each one's layer and label, and every layer's links."""
-        labels, counts = np.array([[0, 0, self.machine.start]]), np.ones(1, np.int64)
+        labels, counts = np.array([[0, 0, self.problem.start]]), np.ones(1, np.int64)
         points, ends, links, work, stored = [], [], [np.zeros((1, 2), np.int32)], 0, 0
         for layer, stage in zip(layers, stages, strict=True):
             self.control.check()
@@ -93,7 +94,7 @@ class _Search:
 
     def _check(self, work: int, stored: int, share_left: float, this_layer: int) -> None:
         """Give up as soon as a small part of the layers still to come, at this size, would pass the limit."""
-        ahead = this_layer * share_left * len(self.machine.jobs) / 8
+        ahead = this_layer * share_left * len(self.problem.jobs) / 8
         if work + ahead > self.limits.work or stored > self.limits.labels or this_layer > self.limits.labels / 4:
             raise TooMuchWork(f"it needs more than {self.limits.labels:,} labels or {self.limits.work:,} steps")
 
@@ -108,7 +109,7 @@ class _Search:
         return list(self.control.map(self.threads, task, parts, 2 * self.control.workers))
 
     def _look_back(self, before: Stage, after: Stage, arcs: Indices) -> None:
-        self.look_back(self.machine, arcs, before, after)
+        self.look_back(self.problem, arcs, before, after)
 
     def _extend(
         self, stage: Stage, labels: Floats, edges: Ints, counts: Ints, arcs: Indices
@@ -117,7 +118,7 @@ class _Search:
         space = Space(
             np.empty((room, 3)), np.empty((room, 2), np.int32), np.empty((room, 5)), np.empty((2, room), np.int32)
         )
-        made, work = self.extend(self.machine, stage, arcs, labels, edges, self.tolerances, space, counts)
+        made, work = self.extend(self.problem, stage, arcs, labels, edges, self.tolerances, space, counts)
         return space.labels[:made].copy(), space.links[:made].copy(), int(work)
 
 

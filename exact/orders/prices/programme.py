@@ -10,21 +10,21 @@ from scipy import linalg, sparse
 
 from core.arrays import Floats, Ints
 from core.certificate import Line
-from core.machine import Machine
+from core.problem import Problem
 from core.runtime.jit import lean_kernel
-from exact.prices.starts import Starts, candidate_starts, with_bound
+from exact.orders.prices.starts import Starts, candidate_starts, with_bound
 
 MOST_STEPS = 50
 #: Longer steps stall where jobs have releases.
 DAMPING = 0.9
 
 
-def best_prices(machine: Machine, line: Line, precision: float, stop: np.ndarray) -> tuple[Line, Floats]:
+def best_prices(problem: Problem, line: Line, precision: float, stop: np.ndarray) -> tuple[Line, Floats]:
     """Return the line with prices that come within `precision` of the best bound, and each job's mean mid-time."""
-    starts, cells, pairs = candidate_starts(machine, line), len(line.knots) - 1, len(line.order_prices)
+    starts, cells, pairs = candidate_starts(problem, line), len(line.knots) - 1, len(line.order_prices)
     span = line.knots[-1] - line.knots[0]
     rows, entries = _columns(line.knots, starts, pairs, span)
-    least = np.minimum.reduceat(starts.value, np.searchsorted(starts.job, np.arange(len(machine.jobs))))
+    least = np.minimum.reduceat(starts.value, np.searchsorted(starts.job, np.arange(len(problem.jobs))))
     values = starts.value - least[starts.job]
     scale = values.mean() or 1.0
     mix, duals = _solve(starts.job, rows, entries, values / scale, cells, precision / scale, stop)
@@ -34,7 +34,7 @@ def best_prices(machine: Machine, line: Line, precision: float, stop: np.ndarray
     middles = np.bincount(starts.job, mix * (starts.start + starts.end) / 2) / np.bincount(
         starts.job, mix * ~starts.declined
     ).clip(1e-9)
-    return with_bound(machine, line, starts), np.where(declined, np.inf, middles)
+    return with_bound(problem, line, starts), np.where(declined, np.inf, middles)
 
 
 def _columns(knots: Floats, starts: Starts, pairs: int, span: float) -> tuple[np.ndarray, Floats]:

@@ -14,8 +14,8 @@ from core.arrays import Floats, Ints
 from core.front import Front, pareto_front, union
 from core.lattice import Lattice
 from core.runtime.control import Control, OutOfTime
-from exact.certified.hull_walks import Stretch, fill, length, slots_at
-from exact.hull import GRID_LIMIT, Hull, Vertex
+from exact.lattice.certified.hull_walks import Stretch, fill, length, slots_at
+from exact.lattice.hull import GRID_LIMIT, Hull, Vertex
 
 #: The smallest gap that can be asked for. It takes up to two million points.
 LEAST_GAP = 1e-6
@@ -36,7 +36,7 @@ def certified_front(hull: Hull, gap: float, control: Control) -> tuple[Front, fl
     rounding = 4 * max(lattice.cost_tolerance / hull.ranges[0], lattice.disruption_tolerance / hull.ranges[1])
     wanted = max(gap - rounding, gap / 2)
     if any(stretch.gap > wanted for stretch in stretches) and lattice.cells <= GRID_LIMIT and not control.expired():
-        from exact.certified.bulges import close_gap
+        from exact.lattice.certified.bulges import close_gap
 
         if paths := close_gap(hull, stretches, wanted, control):
             front = union(front, paths_front(lattice, paths))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.machine import DEADLINE, DECLINE, DURATION, FLAT, LATE, RELEASE, WEIGHT, Machine
+from core.problem import DEADLINE, DECLINE, DURATION, FLAT, LATE, RELEASE, WEIGHT, Problem
 from exact.limits import TooMuchWork
 
 #: A state is one integer.
@@ -59,24 +59,24 @@ def _chain(chained: int, ahead: np.ndarray, order: Ints, promise: Floats) -> Rul
     return Rules(firsts, sizes, np.cumprod(sizes) // sizes, jobs, needs)
 
 
-def no_rules(machine: Machine) -> Rules:
-    size = len(machine.jobs)
-    return _chain(0, np.zeros((size, size), bool), np.arange(size), machine.jobs[:, LATE])
+def no_rules(problem: Problem) -> Rules:
+    size = len(problem.jobs)
+    return _chain(0, np.zeros((size, size), bool), np.arange(size), problem.jobs[:, LATE])
 
 
-def exchange_rules(machine: Machine, keep_order: bool, most_free: int = MOST_FREE) -> Rules:
+def exchange_rules(problem: Problem, keep_order: bool, most_free: int = MOST_FREE) -> Rules:
     """Put job j before job k where swapping them into that order worsens nothing.
 
     That holds if j must run, and is no longer, no lighter, and has no later promise, deadline or
     release. The jobs in between then end no later, and k ends when j did.
     """
-    chained = machine.planned * keep_order
-    if (free := len(machine.jobs) - chained) > most_free:
+    chained = problem.planned * keep_order
+    if (free := len(problem.jobs) - chained) > most_free:
         raise TooMuchWork(f"it has {free:,} jobs that can take any order, and the limit is {most_free}")
-    jobs, number = machine.jobs[chained:], np.arange(free)
-    planned = number + chained < machine.planned
-    promise = np.where(planned, number, np.inf) if machine.counts_places else jobs[:, LATE]
-    ranks = jobs[:, DURATION], -jobs[:, WEIGHT], promise, jobs[:, DEADLINE], jobs[:, RELEASE].clip(machine.start)
+    jobs, number = problem.jobs[chained:], np.arange(free)
+    planned = number + chained < problem.planned
+    promise = np.where(planned, number, np.inf) if problem.counts_places else jobs[:, LATE]
+    ranks = jobs[:, DURATION], -jobs[:, WEIGHT], promise, jobs[:, DEADLINE], jobs[:, RELEASE].clip(problem.start)
 
     def same(values: np.ndarray) -> np.ndarray:
         return values[None, :] == values[:, None]
@@ -84,9 +84,9 @@ def exchange_rules(machine: Machine, keep_order: bool, most_free: int = MOST_FRE
     # Entry [k, j] says that j goes before k. Jobs that tie in everything go by number.
     ahead = np.all([rank[None, :] <= rank[:, None] for rank in ranks], axis=0) & np.isinf(jobs[None, :, DECLINE])
     ahead &= ~np.all([same(rank) for rank in ranks], axis=0) | (number[None, :] < number[:, None])
-    if (machine.jobs[:, RELEASE] > machine.start).any():  # A job in between may be waiting, so time saved is lost.
+    if (problem.jobs[:, RELEASE] > problem.start).any():  # A job in between may be waiting, so time saved is lost.
         ahead &= same(jobs[:, DURATION])
-    if machine.counts_places:  # A planned job that moves up may move away from its place.
+    if problem.counts_places:  # A planned job that moves up may move away from its place.
         ahead &= same(planned)
     elif jobs[:, FLAT].any():  # If j is late either way, the swap only makes k late too.
         ahead &= np.isinf(promise)[:, None] | same(promise)

@@ -13,9 +13,9 @@ from core.instance import Instance
 from core.lattice import Lattice
 from core.runtime.control import Control, OutOfTime
 from core.runtime.jit import announcing_compilation
-from exact.hull import Hull, Vertex, chord
+from exact.lattice.hull import Hull, Vertex, chord
+from exact.lattice.windows import kernels
 from exact.limits import TooMuchWork
-from exact.windows import kernels
 
 _Answer = TypeVar("_Answer", bound=tuple[object, ...])
 #: Hull points that bound some windows in a row, and whether the last of them ends the front.

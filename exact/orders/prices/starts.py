@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.certificate import Line
-from core.machine import DEADLINE, DECLINE, DURATION, FLAT, LATE, PROMISE, RATE, RELEASE, WEIGHT, Machine
+from core.problem import DEADLINE, DECLINE, DURATION, FLAT, LATE, PROMISE, RATE, RELEASE, WEIGHT, Problem
 
 
 class Starts(NamedTuple):
@@ -26,9 +26,9 @@ class Starts(NamedTuple):
         return self.value + paid + order[self.job + 1] * self.end - order[self.job] * self.start
 
 
-def candidate_starts(machine: Machine, line: Line) -> Starts:
+def candidate_starts(problem: Problem, line: Line) -> Starts:
     """A job starts or ends at a knot, ends at its promise, or is at an end of its window."""
-    jobs, knots, a, b = machine.jobs[:, :, None], line.knots, machine.a, machine.b
+    jobs, knots, a, b = problem.jobs[:, :, None], line.knots, problem.a, problem.b
     duration, rate, flat, late = (jobs[:, k] for k in (DURATION, RATE, FLAT, LATE))
     with np.errstate(divide="ignore", invalid="ignore"):
         excused = np.where(rate > 0, line.cap / rate, np.where(line.cap >= flat, np.inf, 0))
@@ -37,13 +37,13 @@ def candidate_starts(machine: Machine, line: Line) -> Starts:
     def start_for(end: Floats) -> Floats:
         return (end - a * duration) / (1 + b * duration)
 
-    first, last = jobs[:, RELEASE].clip(machine.start), start_for(latest * (1 + 1e-14))
+    first, last = jobs[:, RELEASE].clip(problem.start), start_for(latest * (1 + 1e-14))
     inner = np.hstack([np.broadcast_to(knots, (len(jobs), len(knots))), start_for(knots), start_for(late)])
     start = np.hstack([first, last, inner, np.zeros_like(first)])
     usable = (first <= start) & (start <= last)
-    usable[:, -1] = np.isfinite(machine.jobs[:, DECLINE])
+    usable[:, -1] = np.isfinite(problem.jobs[:, DECLINE])
     job, column = np.nonzero(usable)
-    start, declined, own = start[usable], column == usable.shape[1] - 1, machine.jobs[job]
+    start, declined, own = start[usable], column == usable.shape[1] - 1, problem.jobs[job]
     end = np.where(declined, 0, start + own[:, DURATION] * (a + b * start))
     on_time = declined | (end <= own[:, LATE] * (1 + 1e-14))
     disruption = np.where(on_time, 0, own[:, FLAT] + own[:, RATE] * (end - own[:, PROMISE]))
@@ -51,9 +51,9 @@ def candidate_starts(machine: Machine, line: Line) -> Starts:
     return Starts(job, start, end, line.cost_weight * cost + line.disruption_weight * disruption, declined)
 
 
-def with_bound(machine: Machine, line: Line, starts: Starts) -> Line:
+def with_bound(problem: Problem, line: Line, starts: Starts) -> Line:
     """Return the line with the bound that its prices prove, less what rounding could have added."""
-    least = np.minimum.reduceat(starts.priced(line), np.searchsorted(starts.job, np.arange(len(machine.jobs))))
+    least = np.minimum.reduceat(starts.priced(line), np.searchsorted(starts.job, np.arange(len(problem.jobs))))
     size = np.abs(least).sum() + len(least) * line.prices[-1] + line.knots[-1] * line.order_prices.sum()
-    size += line.disruption_weight * line.knots[-1] * machine.jobs[:, RATE].sum()
+    size += line.disruption_weight * line.knots[-1] * problem.jobs[:, RATE].sum()
     return line._replace(bound=float(least.sum() - line.prices[-1] - 1e-11 * size))

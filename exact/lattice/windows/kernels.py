@@ -16,7 +16,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.runtime.jit import helper, kernel
-from exact.windows.label_lists import drop_ties, first_from, merge, thin
+from exact.lattice.windows.label_lists import drop_ties, first_from, merge, thin
 
 #: How a window ended.
 PROVED, OVER_LIMIT, STOPPED = 0, 1, 2

@@ -11,7 +11,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.front import nondominated
-from exact.hull import Hull, Vertex, chord
+from exact.lattice.hull import Hull, Vertex, chord
 
 
 class Stretch(NamedTuple):

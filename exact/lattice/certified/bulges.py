@@ -12,11 +12,12 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.runtime.control import Control, OutOfTime
-from exact.certified.hull_walks import Stretch, loose_corners
-from exact.hull import Hull, chord
-from exact.limits import EXACT, TooMuchWork
-from exact.windows import kernels
-from exact.windows.one_window import PerThread, load_kernels, prices_of
+from exact.lattice.certified.hull_walks import Stretch, loose_corners
+from exact.lattice.hull import Hull, chord
+from exact.lattice.limits import EXACT
+from exact.lattice.windows import kernels
+from exact.lattice.windows.one_window import PerThread, load_kernels, prices_of
+from exact.limits import TooMuchWork
 
 #: Labels, in all, for the edges that need better schedules.
 THINNING_WORK = 1e9

@@ -13,13 +13,13 @@ from core.certificate import Line
 from core.front import lower_hull, walked
 from core.instance import Instance
 from core.lemmas import makespan, run_in_order
-from core.machine import DEADLINE, RELEASE, Machine
 from core.measures import is_whole, tolerances
 from core.pool import Orders
+from core.problem import DEADLINE, RELEASE, Problem
 from core.runtime.control import Control, OutOfTime
-from exact.prices.gaps import corner_gaps, proved_ranges
-from exact.prices.programme import best_prices
-from exact.sets.zones import FAR, slope_between
+from exact.orders.prices.gaps import corner_gaps, proved_ranges
+from exact.orders.prices.programme import best_prices
+from exact.orders.sets.zones import FAR, slope_between
 
 #: There is one knot for each job, within a least and a most number, and the most columns in a programme.
 LEAST_KNOTS, MOST_KNOTS, MOST_COLUMNS = 120, 400, 500_000
@@ -33,11 +33,11 @@ class Prover:
     """Collects lines. Adding some also returns a schedule from each programme, as a start for a search."""
 
     def __init__(self, instance: Instance, measure: str, keep_order: bool, control: Control) -> None:
-        self._instance, self.machine, self._control = instance, Machine.of(instance, measure), control
+        self._instance, self.problem, self._control = instance, Problem.of(instance, measure), control
         self._whole, self._tolerances = is_whole(measure), tolerances(instance, measure)
-        self._chained = self.machine.planned * keep_order
+        self._chained = self.problem.planned * keep_order
         if keep_order:
-            _narrow_to_the_plan(instance, self.machine.jobs[: self._chained])
+            _narrow_to_the_plan(instance, self.problem.jobs[: self._chained])
         #: For the paper's jobs, appending and sorting are the two ends, so their ranges need no line.
         self._ends_known = not (instance.fields or self._whole)
         self.lines: list[Line] = []
@@ -66,7 +66,7 @@ class Prover:
             along = walked(points)
             cuts = np.interp(np.linspace(0, along[-1], count + 1), along, points[:, 1])
             aims += [self._aim(points, low, high) for low, high in pairwise(cuts)]
-        if points[0, 1] and not self.machine.takes_largest:
+        if points[0, 1] and not self.problem.takes_largest:
             aims[1] = 1.0, 30 * aims[min(2, len(aims) - 1)][1], points[0, 1]
             aims.append((0.0, 1.0, points[0, 1]))
         return self._add(points, aims, fineness)
@@ -100,7 +100,7 @@ class Prover:
         """Return the weights and the cap of a line under the hull between two disruptions."""
         return (
             1.0,
-            0.0 if self.machine.takes_largest else slope_between(points[lower_hull(points)], low, high),
+            0.0 if self.problem.takes_largest else slope_between(points[lower_hull(points)], low, high),
             float(high),
         )
 
@@ -115,7 +115,7 @@ class Prover:
 
         def price(stop: np.ndarray, line: Line) -> tuple[Line, Floats]:
             with np.errstate(all="ignore"):
-                return best_prices(self.machine, line, 1e-4 * (ranges @ line[:2]), stop)
+                return best_prices(self.problem, line, 1e-4 * (ranges @ line[:2]), stop)
 
         # The products are small, and threads of their own would only get in each other's way.
         with self._control.threads() as (threads, stop), threadpool_limits(1), suppress(OutOfTime):
@@ -126,11 +126,11 @@ class Prover:
                 middles[: self._chained] = np.maximum.accumulate(middles[: self._chained])
                 orders.append(np.argsort(np.append(np.nan_to_num(middles, posinf=np.inf), FAR), kind="stable"))
                 self._control.report("Proving a bound", done, len(todo))
-        return np.array(orders, np.int32).reshape(-1, len(self.machine.jobs) + 1)
+        return np.array(orders, np.int32).reshape(-1, len(self.problem.jobs) + 1)
 
     def _knots(self, fineness: float) -> Floats:
         """Space the knots evenly by work, up to the end of a schedule that seldom waits, and add the latest end."""
-        instance, size = self._instance, len(self.machine.jobs)
+        instance, size = self._instance, len(self.problem.jobs)
         count = min(max(size, LEAST_KNOTS), MOST_KNOTS, MOST_COLUMNS / 2 / size)
         count = max(count, self._chained) * fineness
         jobs = instance.frozen + np.argsort(instance.releases[instance.frozen :], kind="stable")

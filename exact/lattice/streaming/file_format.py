@@ -18,8 +18,8 @@ from core.lattice import Lattice
 from core.measures import allowance
 from core.runtime.files import PathLike
 from core.schedule import Schedule, evaluate
-from exact.hull import Hull
-from exact.short_fronts import short_front
+from exact.lattice.hull import Hull
+from exact.lattice.short_fronts import short_front
 
 MAGIC = b"rushfront front\n"
 FORMAT = 1
@@ -88,7 +88,7 @@ class StoredFront:
         point = self.point(k)
         if short := short_front(self._lattice):
             return short.schedule(short.within(point[1]))
-        from exact.windows.whole_front import order_at
+        from exact.lattice.windows.whole_front import order_at
 
         return evaluate(self.instance, order_at(Hull(self._lattice), point[None], 0), self.measure)
 

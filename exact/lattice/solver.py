@@ -12,12 +12,13 @@ from core.lattice import Lattice
 from core.measures import allowance
 from core.result import Result
 from core.runtime.control import Control, OutOfTime
-from exact.certified.hull_walks import walk_to
-from exact.certified.splitting import DEFAULT_GAP, LEAST_GAP, certified_front, paths_front
-from exact.hull import GRID_LIMIT, Hull, chord
-from exact.limits import AUTO, BUDGET, EXACT, PLAIN_LABELS, Limits, TooManyPoints, TooMuchWork, check_size, is_small
-from exact.short_fronts import short_front
-from exact.sweep.plain import plain_front, worth_compiling
+from exact.lattice.certified.hull_walks import walk_to
+from exact.lattice.certified.splitting import DEFAULT_GAP, LEAST_GAP, certified_front, paths_front
+from exact.lattice.hull import GRID_LIMIT, Hull, chord
+from exact.lattice.limits import AUTO, BUDGET, EXACT, PLAIN_LABELS, Limits, TooManyPoints, check_size, is_small
+from exact.lattice.short_fronts import short_front
+from exact.lattice.sweep import plain_front, worth_compiling
+from exact.limits import TooMuchWork
 
 
 def solve_lattice(
@@ -65,7 +66,7 @@ def _exact_front(hull: Hull, limits: Limits, control: Control) -> Front:
 
 
 def _by_windows(hull: Hull, limits: Limits, control: Control, inline: bool = False) -> Front:
-    from exact.windows.whole_front import whole_front
+    from exact.lattice.windows.whole_front import whole_front
 
     return whole_front(hull, limits, control, inline)
 
@@ -90,7 +91,7 @@ def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) 
         return replace(result, _bound=result.chosen.cost)
     if lattice.cells <= GRID_LIMIT and not control.expired():
         try:
-            from exact.windows.one_window import Windows, load_kernels
+            from exact.lattice.windows.one_window import Windows, load_kernels
 
             load_kernels(control)
             found = control.run(lambda stop: Windows(lattice, AUTO.arena, stop).cheapest_within(left, right, allowed))

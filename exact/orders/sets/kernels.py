@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.machine import DEADLINE, RELEASE, WEIGHT, Machine, run_job
+from core.problem import DEADLINE, RELEASE, WEIGHT, Problem, run_job
 from core.runtime.jit import helper, lean_kernel
-from exact.sets.graph import JOB, SOURCE, TARGET, Indices
-from exact.sets.zones import CEILING, COST_WEIGHT, DISRUPTION_WEIGHT, MOST_COST, MOST_DISRUPTION
+from exact.orders.sets.graph import JOB, SOURCE, TARGET, Indices
+from exact.orders.sets.zones import CEILING, COST_WEIGHT, DISRUPTION_WEIGHT, MOST_COST, MOST_DISRUPTION
 
 #: The columns of a label. While labels are candidates they also hold where they came from.
 COST, DISRUPTION, TIME, PARENT, ADDED = range(5)
@@ -27,17 +27,17 @@ class Stage(NamedTuple):
 
 
 @lean_kernel
-def look_back(machine: Machine, arcs: Indices, before: Stage, after: Stage) -> None:
+def look_back(problem: Problem, arcs: Indices, before: Stage, after: Stage) -> None:
     """Lower the bounds of these arcs' sources, given those of their targets."""
     zones, rest = before.zones, before.rest
     for arc in range(arcs.shape[1]):
         source, target, job = np.uint32(arcs[SOURCE, arc]), np.uint32(arcs[TARGET, arc]), arcs[JOB, arc]
         if after.rest[target, 0] == np.inf:
             continue
-        finish, disruption = run_job(machine, job, before.place, before.times[source])
-        weight, pull = machine.jobs[job, WEIGHT], after.pull[target]
+        finish, disruption = run_job(problem, job, before.place, before.times[source])
+        weight, pull = problem.jobs[job, WEIGHT], after.pull[target]
         cost = weight * finish + (finish - after.times[target]) * pull
-        pull = 0.0 if machine.jobs[job, RELEASE] > before.times[source] else weight + pull
+        pull = 0.0 if problem.jobs[job, RELEASE] > before.times[source] else weight + pull
         before.pull[source] = pull if pull < before.pull[source] else before.pull[source]
         least = rest[source, 1]
         for zone in range(zones.shape[1]):
@@ -46,16 +46,16 @@ def look_back(machine: Machine, arcs: Indices, before: Stage, after: Stage) -> N
             )
             total = total if disruption <= zones[MOST_DISRUPTION, zone] else np.inf
             rest[source, zone] = total if total < rest[source, zone] else rest[source, zone]
-        if machine.takes_largest:
+        if problem.takes_largest:
             worst = disruption if disruption > after.rest[target, 1] else after.rest[target, 1]
             rest[source, 1] = worst if worst < least else least
 
 
 @helper
-def _can_matter(machine: Machine, stage: Stage, state: int, cost: float, disruption: float) -> bool:
+def _can_matter(problem: Problem, stage: Stage, state: int, cost: float, disruption: float) -> bool:
     zones, rest = stage.zones, stage.rest
     end_cost, end_disruption = cost + rest[state, 0], disruption + rest[state, 1]
-    if machine.takes_largest:
+    if problem.takes_largest:
         end_disruption = disruption if disruption > rest[state, 1] else rest[state, 1]
     for zone in range(2, zones.shape[1]):
         if end_disruption <= zones[MOST_DISRUPTION, zone] and end_cost <= zones[MOST_COST, zone]:
@@ -110,7 +110,7 @@ class Space(NamedTuple):
 
 @lean_kernel
 def extend(
-    machine: Machine,
+    problem: Problem,
     stage: Stage,
     arcs: Indices,
     labels: Floats,
@@ -129,11 +129,11 @@ def extend(
         source, state, job = arcs[SOURCE, arc], arcs[TARGET, arc], arcs[JOB, arc]
         pull, earliest = stage.pull[state], stage.times[state]
         for label in range(edges[source], edges[source + 1]):
-            finish, added = run_job(machine, job, stage.place - 1, labels[label, TIME])
-            so_far, cost = labels[label, DISRUPTION], labels[label, COST] + machine.jobs[job, WEIGHT] * finish
-            disruption = (added if added > so_far else so_far) if machine.takes_largest else so_far + added
-            if finish <= machine.jobs[job, DEADLINE] and _can_matter(
-                machine, stage, state, cost + (finish - earliest) * pull, disruption
+            finish, added = run_job(problem, job, stage.place - 1, labels[label, TIME])
+            so_far, cost = labels[label, DISRUPTION], labels[label, COST] + problem.jobs[job, WEIGHT] * finish
+            disruption = (added if added > so_far else so_far) if problem.takes_largest else so_far + added
+            if finish <= problem.jobs[job, DEADLINE] and _can_matter(
+                problem, stage, state, cost + (finish - earliest) * pull, disruption
             ):
                 found[count, COST], found[count, DISRUPTION], found[count, TIME] = cost, disruption, finish
                 found[count, PARENT], found[count, ADDED], count = label, job, count + 1

@@ -12,9 +12,10 @@ from core.errors import InputError
 from core.front import Front
 from core.lattice import Lattice
 from core.runtime.control import Control
-from exact.hull import Hull, chord
-from exact.limits import EXACT, Limits, TooManyPoints, TooMuchWork
-from exact.windows.one_window import Batch, PerThread, Piece, Windows, load_kernels, past_seam
+from exact.lattice.hull import Hull, chord
+from exact.lattice.limits import EXACT, Limits, TooManyPoints
+from exact.lattice.windows.one_window import Batch, PerThread, Piece, Windows, load_kernels, past_seam
+from exact.limits import TooMuchWork
 
 #: Windows to a batch. It is fixed, so that the answer does not depend on the number of workers.
 BATCH = 12

@@ -1,0 +1,24 @@
+"""How much work the search over sets may do."""
+
+from typing import NamedTuple
+
+from exact.limits import TooMuchWork
+
+
+class SetLimits(NamedTuple):
+    """Limits of the search over sets: states, labels kept (8 bytes each), and labels looked at."""
+
+    states: int
+    labels: int
+    work: int
+    compiled: bool = True
+
+
+#: A search this small ends, as plain Python, before numba could be imported.
+SMALL_SETS = SetLimits(states=700, labels=60_000, work=25_000, compiled=False)
+AUTO_SETS = SetLimits(states=1_700_000, labels=24_000_000, work=150_000_000)
+EXACT_SETS = SetLimits(states=7_000_000, labels=100_000_000, work=2_000_000_000)
+
+
+def too_many_sets(limits: SetLimits) -> TooMuchWork:
+    return TooMuchWork(f"its jobs can be finished in too many different sets, by a limit of {limits.states:,}")

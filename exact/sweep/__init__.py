@@ -1,1 +1,0 @@
-"""Label setting over the whole lattice, for small instances."""
