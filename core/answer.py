@@ -34,7 +34,7 @@ class Answer:
     certificate: Certificate | None = field(default=None, repr=False)
     _bound: float | None = field(default=None, repr=False)
     #: What else narrows the scope. It completes "schedules that keep the plan's order and ...".
-    _only: str = field(default="", repr=False)
+    only: str = field(default="", repr=False)
 
     @cached_property
     def chosen_index(self) -> int:

@@ -31,7 +31,7 @@ class Front:
         self.measure = measure
         #: An (n, 2) array of cost and disruption.
         self.points = read_only(points)
-        self._order_of = order_of
+        self.order_of = order_of
 
     def __len__(self) -> int:
         return len(self.points)
@@ -45,7 +45,7 @@ class Front:
 
     def schedule(self, k: int) -> Schedule:
         """Return a schedule that reaches point k. A negative k counts from the cheapest end."""
-        return evaluate(self.instance, self._order_of(check_index(k, len(self))), self.measure)
+        return evaluate(self.instance, self.order_of(check_index(k, len(self))), self.measure)
 
     def knee(self) -> int:
         """Return the index of the point farthest below the line between the two ends."""
@@ -168,4 +168,4 @@ def pick(order_of: Callable[[int], Ints], kept: Ints, k: int) -> Ints:
 
 def _pick_among(fronts: Sequence[Front], ends: Ints, k: int) -> Ints:
     which = int(np.searchsorted(ends, k, side="right"))
-    return fronts[which]._order_of(k - int(ends[which]) + len(fronts[which]))
+    return fronts[which].order_of(k - int(ends[which]) + len(fronts[which]))

@@ -62,7 +62,7 @@ class Instance:
         starts: Iterable[float] | None = None,
         _origin: Origin | None = None,
     ) -> None:
-        self._origin = _origin or Origin()
+        self.origin = _origin or Origin()
         self.a = check_number("a", a, positive=True)
         self.b = check_number("b", b)
         self.now = check_number("now", now)
@@ -107,7 +107,7 @@ class Instance:
     @property
     def clock(self) -> Calendar | None:
         """The `Clock` that `read_jobs` was given or found. Summaries, plots and writers use it by default."""
-        return self._origin.clock
+        return self.origin.clock
 
     @property
     def open_planned(self) -> Floats:

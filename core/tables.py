@@ -42,8 +42,8 @@ def schedule_settings(instance: Instance, clock: Calendar | None, unit: str | No
     """Return what a written schedule says about all its rows. It is format 2 only if a job has a field."""
     unit, has_fields = clock.unit if clock else unit, bool(instance.fields_used())
     settings: dict[str, Any] = {"a": instance.a, "b": instance.b, **({"unit": unit} if unit else {})}
-    if clock and (has_fields or set(clock._settings()) != {"clock"}):
-        settings |= clock._settings()
+    if clock and (has_fields or set(clock.settings()) != {"clock"}):
+        settings |= clock.settings()
     return settings | ({"format": 2} if has_fields else {})
 
 

@@ -30,7 +30,7 @@ from heuristics import Parameters
 from rushfront.auditing import audit
 from rushfront.calendar.clock import Clock
 from rushfront.plots import plot_front, plot_schedule
-from rushfront.reading.instances import read_jobs
+from rushfront.reading.instance.building import read_jobs
 from rushfront.report import write_report
 from rushfront.solving import solve
 from rushfront.writing import write_front, write_schedule

@@ -19,7 +19,7 @@ from core.schedule import Schedule
 from core.tables import field_cells, schedule_header, schedule_rows, schedule_settings
 from core.text.orders import new_orders, unused_dates_missed
 from rushfront.calendar.clock import Clock, clock_of
-from rushfront.reading.table import guard_formula
+from rushfront.reading.table.cells import guard_formula
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 XLSX_ROWS = 1_048_575

@@ -46,7 +46,7 @@ def promises_open(instance: Instance) -> int:
 
 def unused_dates_missed(schedule: Schedule) -> int | None:
     """Return how many jobs end after a date in a column that was not used, if that is known."""
-    if (times := schedule.instance._origin.unused_times) is None:
+    if (times := schedule.instance.origin.unused_times) is None:
         return None
     return int((schedule.finish > times[schedule.order] * (1 + DATE_TOLERANCE)).sum())
 
@@ -87,7 +87,7 @@ def order_table(schedule: Schedule, clock: Calendar | None) -> list[str]:
 
 
 def describe_promises(schedule: Schedule, clock: Calendar | None) -> str:
-    instance, unused = schedule.instance, schedule.instance._origin.unused_dates
+    instance, unused = schedule.instance, schedule.instance.origin.unused_dates
     if schedule.broken_promises:
         worst = int(np.argmax(schedule.delay))
         text = f"Worst delay: {short_name(instance.names[schedule.order[worst]])}, by {schedule.delay[worst]:.4g}"
@@ -104,7 +104,7 @@ def describe_promises(schedule: Schedule, clock: Calendar | None) -> str:
 
 
 def describe_unused_dates(instance: Instance) -> str:
-    return f"The dates in {listed([printable(repr(title)) for title in instance._origin.unused_dates])} were not used"
+    return f"The dates in {listed([printable(repr(title)) for title in instance.origin.unused_dates])} were not used"
 
 
 def remarks(instance: Instance) -> list[str]:

@@ -70,7 +70,7 @@ def describe_reordering(result: Answer, option: str) -> str:
 
 def describe_proof(result: Answer) -> str:
     among = "all schedules" if result.scope == "all" else "schedules that keep the plan's order"
-    among += f" and {result._only}" * bool(result._only)
+    among += f" and {result.only}" * bool(result.only)
     points = plural(len(result.front), "point")
     if result.status == "exact":
         return f"Exact: the whole front ({points}) over {among}."
@@ -140,9 +140,7 @@ def _runs(schedule: Schedule) -> Iterator[tuple[str, int]]:
     order, planned, place = schedule.order, len(schedule.instance.planned), schedule.instance.frozen
     while place < len(order):
         end = place + 1
-        while (
-            not schedule.instance._origin.resorted and end < len(order) and order[end - 1] + 1 == order[end] < planned
-        ):
+        while not schedule.instance.origin.resorted and end < len(order) and order[end - 1] + 1 == order[end] < planned:
             end += 1
         if end - place > 3:
             yield f"{_name(schedule, place)} .. {_name(schedule, end - 1)}", end - place

@@ -140,7 +140,7 @@ class CpSatModel:
         front = front_of(found, lattice.measure)
         result = Result(front, "cpsat", "exact", lattice.scope, 0.0, budget)
         if constrained:
-            result = replace(result, scope="keep-order", _only=f"meet the added constraints, with {held}")
+            result = replace(result, scope="keep-order", only=f"meet the added constraints, with {held}")
         return result if complete else replace(result, status="heuristic", gap=None)
 
     def _restrictions(self) -> tuple[object, ...]:

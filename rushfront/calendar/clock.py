@@ -44,7 +44,7 @@ class Clock:
         self._working = None if shifts is None else WorkingTime(shifts, self.start)
 
     def __repr__(self) -> str:
-        given = "".join(f", {name}={value!r}" for name, value in self._settings().items() if name != "clock")
+        given = "".join(f", {name}={value!r}" for name, value in self.settings().items() if name != "clock")
         return f"Clock({self.start.isoformat()!r}, {self.unit!r}{given})"
 
     def at(self, time: float, *, starting: bool = False) -> datetime:
@@ -86,7 +86,7 @@ class Clock:
         epoch = datetime(2000, 1, 1, tzinfo=UTC)  # Within one zone, Python would subtract wall clocks.
         return ((moment - epoch) - (self.start - epoch)).total_seconds()
 
-    def _settings(self) -> dict[str, str]:
+    def settings(self) -> dict[str, str]:
         """Return what a file must hold to rebuild this clock, beside its unit."""
         settings = {"clock": self.start.isoformat(), "shifts": self.shifts, "timezone": self.timezone}
         return {name: value for name, value in settings.items() if value}

@@ -13,9 +13,9 @@ from core.errors import InputError
 from core.measures import MEASURES
 from core.runtime.files import check_writable
 from heuristics.parameters import Parameters
-from rushfront.reading.instances import JobFiles
-from rushfront.reading.layout import OPTIONS, Layout, flag_of
-from rushfront.reading.shop import with_shop
+from rushfront.reading.instance.building import JobFiles
+from rushfront.reading.options.layout import OPTIONS, Layout, flag_of
+from rushfront.reading.options.shop_file import with_shop
 
 
 def option(text: str, *names: str, panel: str | None = None, metavar: str | None = None) -> Any:

@@ -21,11 +21,11 @@ from core.text.summary import COLUMNS, as_text, describe_reordering
 from rushfront import solving
 from rushfront.cli.options import MEASURE_HELP, AsJson, HeuristicOptions, JobOptions, flag, option, with_groups
 from rushfront.cli.terminal import progress
-from rushfront.reading.first_shop import draft_shop
-from rushfront.reading.instances import JobFiles
-from rushfront.reading.layout import Layout
-from rushfront.reading.shop import parse_shop, with_shop
-from rushfront.reading.table import shell_word
+from rushfront.reading.advice.draft import draft_shop
+from rushfront.reading.instance.building import JobFiles
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.options.shop_file import parse_shop, with_shop
+from rushfront.reading.table.cells import shell_word
 from rushfront.report import check_report_size, write_report
 from rushfront.writing import check_suffix, describe_chosen, describe_result, write_front, write_schedule
 

@@ -24,7 +24,7 @@ from rushfront.cli.options import (
     with_groups,
 )
 from rushfront.cli.terminal import progress
-from rushfront.reading.layout import Layout
+from rushfront.reading.options.layout import Layout
 from rushfront.writing import write_jobs
 
 

@@ -1,1 +1,1 @@
-"""Read the files that people have. `instances.read_jobs` is the way in."""
+"""Read the files that people have, in five steps: bytes, table, columns, values, instance."""

@@ -12,10 +12,10 @@ import numpy as np
 from core.errors import InputError
 from core.instance import Instance
 from exact.lattice.streaming.file_format import StoredFront, is_stream
-from rushfront.reading.formats.files import Source, read_table
-from rushfront.reading.numbers import NumberReader, looks_numeric
-from rushfront.reading.table import HEADER_ROWS, Row, Table, Wanted, as_text, fold, quote
-from rushfront.reading.vocabulary import is_total
+from rushfront.reading.columns.vocabulary import is_total
+from rushfront.reading.table.cells import HEADER_ROWS, Row, Table, Wanted, as_text, fold, quote
+from rushfront.reading.table.files import Source, read_table
+from rushfront.reading.values.numbers import NumberReader, looks_numeric
 from validation.audits.submissions import (
     SINGLE_PRECISION,
     Submission,

@@ -88,11 +88,11 @@ def _describe_jobs(instance: Instance, clock: Clock | None, unit: str | None) ->
     data = {name: getattr(instance, name) for name in ("names", "a", "b", "now", "frozen", "free_at")}
     data |= {name: getattr(instance, name).tolist() for name in ("durations", "starts", "finishes", "releases")}
     dates = {"promises": instance.all_promises, "dues": instance.dues, "deadlines": instance.deadlines}
-    if instance._origin.unused_times is not None:
-        dates["unusedTimes"] = instance._origin.unused_times
+    if instance.origin.unused_times is not None:
+        dates["unusedTimes"] = instance.origin.unused_times
     data |= {name: np.where(np.isfinite(times), times, None).tolist() for name, times in dates.items()}  # type: ignore[call-overload]
     data |= {
-        "unused": describe_unused_dates(instance) if instance._origin.unused_dates else None,
+        "unused": describe_unused_dates(instance) if instance.origin.unused_dates else None,
         "excused": float(passed_after(instance, np.ones(1))[0]),
         "open": promises_open(instance),
         "cost": describe_cost(instance),

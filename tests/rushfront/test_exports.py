@@ -22,9 +22,9 @@ from hypothesis import strategies as st
 import rushfront
 from rushfront import Clock, InputError, LimitError, RushfrontWarning, read_jobs, solve
 from rushfront.calendar.dates import DateReader
-from rushfront.reading.layout import OPTIONS
-from rushfront.reading.numbers import NumberReader, looks_numeric
-from rushfront.reading.shop import SOLVE_KEYS, key_of, parse_shop
+from rushfront.reading.options.layout import OPTIONS
+from rushfront.reading.options.shop_file import SOLVE_KEYS, key_of, parse_shop
+from rushfront.reading.values.numbers import NumberReader, looks_numeric
 from tests.helpers import AWKWARD_NAMES, CASES, ROOT
 
 pytestmark = pytest.mark.filterwarnings("error::rushfront.RushfrontWarning")

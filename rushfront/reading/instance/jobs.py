@@ -12,14 +12,14 @@ from core.errors import InputError, RushfrontWarning
 from core.job import FIELDS
 from core.text.formatting import listed, plural
 from rushfront.calendar.units import check_unit
-from rushfront.reading.amounts import Amount, AmountReader
-from rushfront.reading.columns import Columns, assign_columns, is_schedule, kind_of
-from rushfront.reading.formats.json_tables import FORMAT
-from rushfront.reading.layout import Layout
-from rushfront.reading.numbers import NumberReader, looks_numeric
-from rushfront.reading.selection import check_cells, values_of, where_option
-from rushfront.reading.table import Broken, Row, Table, as_text, quote, shell_word, unguard_formula
-from rushfront.reading.vocabulary import is_closed, is_total
+from rushfront.reading.columns.headers import Columns, assign_columns, is_schedule, kind_of
+from rushfront.reading.columns.selection import check_cells, values_of, where_option
+from rushfront.reading.columns.vocabulary import is_closed, is_total
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.table.cells import Broken, Row, Table, as_text, quote, shell_word, unguard_formula
+from rushfront.reading.table.json_tables import FORMAT
+from rushfront.reading.values.lengths import Amount, AmountReader
+from rushfront.reading.values.numbers import NumberReader, looks_numeric
 
 MAX_NAME = 1000
 _Value = TypeVar("_Value")

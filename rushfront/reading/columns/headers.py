@@ -10,10 +10,10 @@ from core.errors import InputError
 from core.tables import SCHEDULE_COLUMNS
 from core.text.formatting import listed, printable
 from rushfront.calendar.units import UNIT_WORDS
-from rushfront.reading.layout import Layout
-from rushfront.reading.numbers import looks_numeric
-from rushfront.reading.table import HEADER_ROWS, Row, Table, as_text, fold, quote, shell_word
-from rushfront.reading.vocabulary import VAGUE_TIMES, field_of, header_rank, parse_header, parse_kind
+from rushfront.reading.columns.vocabulary import VAGUE_TIMES, field_of, header_rank, parse_header, parse_kind
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.table.cells import HEADER_ROWS, Row, Table, as_text, fold, quote, shell_word
+from rushfront.reading.values.numbers import looks_numeric
 
 #: The caller's own choice of column for some of the roles: a header, or a number from 1.
 Chosen = Mapping[str, str]

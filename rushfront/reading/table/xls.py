@@ -6,7 +6,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from rushfront.reading.table import Broken, Sheet, Table, Wanted, make_row
+from rushfront.reading.table.cells import Broken, Sheet, Table, Wanted, make_row
 
 
 def sheets_of(data: bytes, wanted: Wanted) -> list[Sheet]:

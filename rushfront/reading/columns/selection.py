@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from core.errors import InputError, RushfrontWarning
 from core.text.formatting import listed, plural, printable
-from rushfront.reading.columns import Columns, chosen_columns
-from rushfront.reading.table import Broken, Row, Table, as_text, quote, shell_word
+from rushfront.reading.columns.headers import Columns, chosen_columns
+from rushfront.reading.table.cells import Broken, Row, Table, as_text, quote, shell_word
 
 
 class Test(NamedTuple):

@@ -4,7 +4,7 @@ import io
 import zipfile
 
 from core.errors import InputError, LimitError
-from rushfront.reading.table import Sheet, Table, Wanted
+from rushfront.reading.table.cells import Sheet, Table, Wanted
 
 MAX_UNPACKED = 256 << 20
 
@@ -31,7 +31,7 @@ def read_workbook(data: bytes, source: str, sheet: str | None, wanted: Wanted) -
 
 
 def _open(data: bytes, source: str, wanted: Wanted) -> list[Sheet]:
-    from rushfront.reading.formats import ods, xls, xlsx
+    from rushfront.reading.table import ods, xls, xlsx
 
     if not data.startswith(b"PK"):
         return xls.sheets_of(data, wanted)

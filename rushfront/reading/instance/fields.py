@@ -6,11 +6,11 @@ from functools import partial
 from core.errors import InputError
 from core.text.formatting import listed
 from rushfront.calendar.clock import Clock
-from rushfront.reading.jobs import Entry, JobTable
-from rushfront.reading.numbers import NumberReader
-from rushfront.reading.selection import values_of
-from rushfront.reading.table import Row, as_text, quote
-from rushfront.reading.times import TimeColumn
+from rushfront.reading.columns.selection import values_of
+from rushfront.reading.instance.jobs import Entry, JobTable
+from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.values.moments import TimeColumn
+from rushfront.reading.values.numbers import NumberReader
 
 #: For each role: the name of its value, and what to call it in a message.
 _ROLES = {

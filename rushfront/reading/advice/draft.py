@@ -6,16 +6,16 @@ from typing import Any
 
 from core.errors import InputError
 from core.text.formatting import listed, printable
-from rushfront.reading.columns import Columns, assign_columns, kind_of
-from rushfront.reading.formats.files import Source
-from rushfront.reading.jobs import JobTable
-from rushfront.reading.layout import OPTIONS, Layout
-from rushfront.reading.selection import as_test, select_rows, values_of
-from rushfront.reading.shop import key_of
-from rushfront.reading.sources import find_tests, open_table
-from rushfront.reading.table import Row, Table, fold, quote
-from rushfront.reading.unused import Unused, unused_columns
-from rushfront.reading.vocabulary import PER_PIECE, is_closed
+from rushfront.reading.advice.unused import Unused, unused_columns
+from rushfront.reading.columns.headers import Columns, assign_columns, kind_of
+from rushfront.reading.columns.selection import as_test, select_rows, values_of
+from rushfront.reading.columns.vocabulary import PER_PIECE, is_closed
+from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.instance.sources import find_tests, open_table
+from rushfront.reading.options.layout import OPTIONS, Layout
+from rushfront.reading.options.shop_file import key_of
+from rushfront.reading.table.cells import Row, Table, fold, quote
+from rushfront.reading.table.files import Source
 
 _MOST_CHOICES = 12
 _DOUBTS = {

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from rushfront.calendar.units import UNIT_WORDS
-from rushfront.reading.table import fold
+from rushfront.reading.table.cells import fold
 
 
 def _key(text: str) -> str:

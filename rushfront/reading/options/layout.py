@@ -8,7 +8,7 @@ from typing import Any
 
 from core.errors import InputError, check_choice, check_number
 from rushfront.calendar.clock import Clock
-from rushfront.reading.table import as_text
+from rushfront.reading.table.cells import as_text
 
 JOBS, TIME, SHOP, FILES = "Which jobs", "Time", "Due dates and other columns", "Reading files"
 #: What each optional column holds.

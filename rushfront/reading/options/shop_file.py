@@ -8,9 +8,9 @@ from datetime import date
 from typing import Any
 
 from core.errors import InputError
-from rushfront.reading.formats.encodings import decode
-from rushfront.reading.formats.files import read_content
-from rushfront.reading.layout import OPTIONS, Layout, flag_of
+from rushfront.reading.bytes.encodings import decode
+from rushfront.reading.options.layout import OPTIONS, Layout, flag_of
+from rushfront.reading.table.files import read_content
 
 #: The keys that only `rushfront solve` uses.
 SOLVE_KEYS = {"disruption": str, "reorder": bool, "budget": float, "gap": float, "time_limit": float, "method": str}

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from core.errors import InputError
 from core.text.formatting import listed
-from rushfront.reading.columns import chosen_columns, kind_of
-from rushfront.reading.jobs import JobTable
-from rushfront.reading.numbers import looks_numeric
-from rushfront.reading.selection import values_of, where_option
-from rushfront.reading.table import Row, as_text, quote, shell_word
-from rushfront.reading.times import TimeColumn
-from rushfront.reading.vocabulary import header_rank, is_closed
+from rushfront.reading.columns.headers import chosen_columns, kind_of
+from rushfront.reading.columns.selection import values_of, where_option
+from rushfront.reading.columns.vocabulary import header_rank, is_closed
+from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.table.cells import Row, as_text, quote, shell_word
+from rushfront.reading.values.moments import TimeColumn
+from rushfront.reading.values.numbers import looks_numeric
 
 _MEANINGS = {
     "due": "due dates",

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from core.errors import InputError
 from rushfront.calendar.units import SECONDS, UNIT_WORDS
-from rushfront.reading.columns import Columns
-from rushfront.reading.layout import Layout
-from rushfront.reading.numbers import NumberReader, is_two_part_clock
-from rushfront.reading.table import Row, Table, as_text, fold, quote
-from rushfront.reading.vocabulary import names_units
+from rushfront.reading.columns.headers import Columns
+from rushfront.reading.columns.vocabulary import names_units
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.table.cells import Row, Table, as_text, fold, quote
+from rushfront.reading.values.numbers import NumberReader, is_two_part_clock
 
 
 class Amount(NamedTuple):

@@ -9,8 +9,8 @@ from core.errors import InputError, RushfrontWarning
 from core.text.formatting import listed, plural
 from rushfront.calendar.clock import Clock
 from rushfront.calendar.units import SECONDS
-from rushfront.reading.jobs import Entry, JobTable
-from rushfront.reading.table import quote
+from rushfront.reading.instance.jobs import Entry, JobTable
+from rushfront.reading.table.cells import quote
 
 #: Saving a schedule from a spreadsheet rounds it by up to this share.
 _ROUNDING = 1e-7

@@ -8,9 +8,9 @@ from typing import Any
 from core.errors import InputError
 from rushfront.calendar.clock import Clock
 from rushfront.calendar.dates import DateReader
-from rushfront.reading.amounts import Amount
-from rushfront.reading.jobs import JobTable
-from rushfront.reading.table import Row, quote
+from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.table.cells import Row, quote
+from rushfront.reading.values.lengths import Amount
 
 #: What exports write for no date.
 _NO_DATE = re.compile(r"[-–—]*|n/?a|none|null|na[tn]|tbd|0000-00-00.*|00\.00\.0000", re.IGNORECASE)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from core.errors import InputError, check_choice
 from rushfront.calendar.units import SECONDS, UNIT_WORDS
-from rushfront.reading.table import as_text, quote
+from rushfront.reading.table.cells import as_text, quote
 
 _MARKS = {"point": ".", "comma": ","}
 _PLAIN = re.compile(r"[+-]?(\d++[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)

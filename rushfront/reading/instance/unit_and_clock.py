@@ -8,12 +8,12 @@ from core.errors import InputError, RushfrontWarning
 from rushfront.calendar.clock import Clock, check_zone
 from rushfront.calendar.dates import DateReader, parse_moment
 from rushfront.calendar.units import check_unit
-from rushfront.reading.jobs import JobTable
-from rushfront.reading.layout import Layout
-from rushfront.reading.plan import AFRESH
-from rushfront.reading.table import as_text, quote, unguard_formula
-from rushfront.reading.times import TimeColumn
-from rushfront.reading.vocabulary import stated_in_brackets
+from rushfront.reading.columns.vocabulary import stated_in_brackets
+from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.instance.plan import AFRESH
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.table.cells import as_text, quote, unguard_formula
+from rushfront.reading.values.moments import TimeColumn
 
 
 def settle_unit(tables: list[JobTable], layout: Layout) -> str | None:

@@ -7,11 +7,11 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from core.errors import InputError, LimitError
 from core.runtime.files import PathLike
-from rushfront.reading.formats.delimited import read_delimited
-from rushfront.reading.formats.encodings import decode
-from rushfront.reading.formats.json_tables import SETTINGS, read_json
-from rushfront.reading.formats.workbook import read_workbook
-from rushfront.reading.table import MAX_BYTES, Row, Table, Wanted, make_row
+from rushfront.reading.bytes.encodings import decode
+from rushfront.reading.table.cells import MAX_BYTES, Row, Table, Wanted, make_row
+from rushfront.reading.table.delimited import read_delimited
+from rushfront.reading.table.json_tables import SETTINGS, read_json
+from rushfront.reading.table.workbook import read_workbook
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from core.errors import InputError
-from rushfront.reading.table import HEADER_ROWS, MAX_BYTES, Row, Table, Wanted, make_row
+from rushfront.reading.table.cells import HEADER_ROWS, MAX_BYTES, Row, Table, Wanted, make_row
 
 
 def read_delimited(text: str, source: str, wanted: Wanted) -> Table:

@@ -15,16 +15,16 @@ from core.instance import Instance
 from core.job import Job
 from core.origin import Origin
 from rushfront.calendar.dates import parse_moment
-from rushfront.reading.fields import own_work, read_column, read_fields
-from rushfront.reading.formats.files import Source
-from rushfront.reading.jobs import JobTable, name_key
-from rushfront.reading.layout import Layout
-from rushfront.reading.plan import Draft, follow_own_times, written_starts
-from rushfront.reading.shop import with_shop
-from rushfront.reading.sources import read_tables
-from rushfront.reading.table import quote
-from rushfront.reading.timeline import settle_clock, settle_unit
-from rushfront.reading.unused import Unused, unused_columns
+from rushfront.reading.advice.unused import Unused, unused_columns
+from rushfront.reading.instance.fields import own_work, read_column, read_fields
+from rushfront.reading.instance.jobs import JobTable, name_key
+from rushfront.reading.instance.plan import Draft, follow_own_times, written_starts
+from rushfront.reading.instance.sources import read_tables
+from rushfront.reading.instance.unit_and_clock import settle_clock, settle_unit
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.options.shop_file import with_shop
+from rushfront.reading.table.cells import quote
+from rushfront.reading.table.files import Source
 
 
 def read_jobs(

@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any
 
 from core.errors import InputError
-from rushfront.reading.table import Row, Table, Wanted, fold, make_row
-from rushfront.reading.vocabulary import header_rank
+from rushfront.reading.columns.vocabulary import header_rank
+from rushfront.reading.table.cells import Row, Table, Wanted, fold, make_row
 
 #: The latest format of the files that we write.
 FORMAT = 2

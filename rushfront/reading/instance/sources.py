@@ -9,7 +9,7 @@ from typing import NamedTuple
 from core.errors import InputError, RushfrontWarning
 from core.instance import MAX_JOBS
 from core.text.formatting import listed
-from rushfront.reading.columns import (
+from rushfront.reading.columns.headers import (
     Columns,
     chosen_columns,
     find_header,
@@ -18,12 +18,12 @@ from rushfront.reading.columns import (
     name_columns,
     rate_header,
 )
-from rushfront.reading.formats.files import Source, is_frame, parse_table, read_content, read_table
-from rushfront.reading.jobs import JobTable, name_key
-from rushfront.reading.layout import Layout
-from rushfront.reading.selection import Test, parse_test, select_rows, spread_merged, unknown_values
-from rushfront.reading.table import Table, Wanted, as_text, quote
-from rushfront.reading.vocabulary import field_of, header_rank, parse_kind
+from rushfront.reading.columns.selection import Test, parse_test, select_rows, spread_merged, unknown_values
+from rushfront.reading.columns.vocabulary import field_of, header_rank, parse_kind
+from rushfront.reading.instance.jobs import JobTable, name_key
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.table.cells import Table, Wanted, as_text, quote
+from rushfront.reading.table.files import Source, is_frame, parse_table, read_content, read_table
 
 
 class Opened(NamedTuple):

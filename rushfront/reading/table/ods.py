@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from rushfront.reading.table import Broken, Row, Sheet, Table, Wanted, make_row
+from rushfront.reading.table.cells import Broken, Row, Sheet, Table, Wanted, make_row
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")

@@ -10,7 +10,7 @@ import zipfile
 from functools import partial
 from typing import Any
 
-from rushfront.reading.table import Broken, Row, Sheet, Table, Wanted, make_row
+from rushfront.reading.table.cells import Broken, Row, Sheet, Table, Wanted, make_row
 
 #: A character for private use, which starts a cell that has no value.
 _BROKEN = "\U000f0bad"

@@ -1,0 +1,1 @@
+"""What the reader has to say about the files."""

@@ -1,0 +1,1 @@
+"""Step 1: open a source, and turn its bytes into text."""

@@ -1,0 +1,1 @@
+"""Step 3: what each column holds, and which rows count."""

@@ -1,1 +1,0 @@
-"""Each kind of file, turned into a table."""

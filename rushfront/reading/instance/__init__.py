@@ -1,0 +1,1 @@
+"""Step 5: jobs, their plan and their clock, as an instance."""

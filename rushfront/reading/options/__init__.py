@@ -1,0 +1,1 @@
+"""What the caller says about the files."""

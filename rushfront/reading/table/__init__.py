@@ -1,0 +1,1 @@
+"""Step 2: each kind of file, turned into rows of cells."""
