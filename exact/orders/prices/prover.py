@@ -1,5 +1,6 @@
 """Choose the lines that bound a front best, and price them on all cores."""
 
+import copy
 import math
 from contextlib import suppress
 from functools import partial
@@ -13,7 +14,7 @@ from core.certificate import Line
 from core.front import lower_hull, walked
 from core.instance import Instance
 from core.lemmas import makespan, run_in_order
-from core.measures import is_whole, tolerances
+from core.measures import counts_places, is_whole, tolerances
 from core.pool import Orders
 from core.problem import DEADLINE, RELEASE, Problem
 from core.runtime.control import Control, OutOfTime
@@ -29,6 +30,15 @@ MAX_JOBS = 10_000
 MAX_CHAINED = 600
 
 
+def can_price(instance: Instance, measure: str, keep_order: bool) -> bool:
+    """Whether prices can bound this instance's front, within the limits on their work."""
+    if counts_places(measure) or {"family", "machine"} & set(instance.fields):
+        return False
+    if keep_order and len(instance.open_planned) > MAX_CHAINED:
+        return False
+    return 0 < len(instance.names) - instance.frozen <= MAX_JOBS
+
+
 class Prover:
     """Collects lines. Adding some also returns a schedule from each programme, as a start for a search."""
 
@@ -42,6 +52,27 @@ class Prover:
         self._ends_known = not (instance.fields or self._whole)
         self.lines: list[Line] = []
         self._tried: list[tuple[float, float]] = []
+
+    @classmethod
+    def start(cls, instance: Instance, measure: str, keep_order: bool, control: Control) -> "Prover":
+        """Return a prover with no lines yet."""
+        return cls(instance, measure, keep_order, control)
+
+    def covering(self, points: Floats, count: int, fineness: float) -> tuple["Prover", Orders]:
+        """Return a prover with lines added for both ends, and for `count` stretches of the front."""
+        prover = self._copy()
+        return prover, prover.cover(points, count, fineness)
+
+    def refined(self, points: Floats, count: int, fineness: float) -> tuple["Prover", Orders]:
+        """Return a prover with a line added at each of the worst corners."""
+        prover = self._copy()
+        return prover, prover.refine(points, count, fineness)
+
+    def _copy(self) -> "Prover":
+        prover = copy.copy(self)
+        prover.lines = list(self.lines)
+        prover._tried = list(self._tried)
+        return prover
 
     def ranges(self, points: Floats) -> Floats:
         return np.ptp(points, axis=0) if self._ends_known else proved_ranges(points, self.lines)
