@@ -4,6 +4,7 @@ Each round hands the same front to a fixed number of tasks, and merges what they
 answer depends on the seed, and not on the number of workers. Work is counted in moves priced.
 """
 
+import copy
 import math
 from contextlib import suppress
 from functools import partial
@@ -65,6 +66,26 @@ class LocalSearch:
         self._explored: Floats = np.empty(0)
         self._seeds = np.empty((0, self._size), np.int32)
         self.pool = Pool(np.empty((0, 2)), self._seeds)
+
+    @classmethod
+    def start(cls, instance: Instance, measure: str, moves: int | None, seed: int, control: Control) -> "LocalSearch":
+        """Return a search with an empty pool. `moves` is 0 to keep the plan's order, and None for any order."""
+        return cls(instance, measure, moves == 0, seed, control)
+
+    def with_orders(self, orders: Orders) -> "LocalSearch":
+        search = self._copy()
+        search.add(orders)
+        return search
+
+    def improved(self, effort: float) -> "LocalSearch":
+        search = self._copy()
+        search.improve(effort)
+        return search
+
+    def _copy(self) -> "LocalSearch":
+        search = copy.copy(self)
+        search._rng = copy.deepcopy(self._rng)
+        return search
 
     def add(self, orders: Orders) -> None:
         """Offer these orders, and start the next round's descents from them too."""
