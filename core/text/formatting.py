@@ -1,18 +1,36 @@
 """Numbers, names and tables as plain text."""
 
 import math
+import textwrap
 import unicodedata
 from collections.abc import Sequence
+
+from core.origin import Calendar
+
+#: The width of a terminal.
+COLUMNS = 80
+_NAME_LENGTH = 24
+_UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
 
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot steer a terminal."""
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cf", "Cs", "Zl", "Zp") else c for c in text)
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _UNPRINTABLE else c for c in text)
+
+
+def short_name(name: str) -> str:
+    """Cut the middle out of a long name. Order numbers tend to differ at the end."""
+    name = printable(name)
+    return name if len(name) <= _NAME_LENGTH else f"{name[:10]}~{name[-13:]}"
 
 
 def width(text: str) -> int:
     """Return how many terminal columns a text takes."""
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def wrap(text: str) -> list[str]:
+    return textwrap.wrap(text, COLUMNS, break_on_hyphens=False)
 
 
 def decimals_for(scale: float) -> int:
@@ -22,29 +40,42 @@ def decimals_for(scale: float) -> int:
 
 def number(value: float, decimals: int) -> str:
     """Format a number without separators, so that it can be typed back in."""
-    return f"{value:.6g}" if decimals > 9 or abs(value) >= 1e13 else f"{round(value, decimals) + 0:.{decimals}f}"
+    if decimals > 9 or abs(value) >= 1e13:
+        return f"{value:.6g}"
+    rounded = round(value, decimals) + 0  # Adding 0 turns -0.0 into 0.0.
+    return f"{rounded:.{decimals}f}"
+
+
+def when(time: float, clock: Calendar | None) -> str:
+    """Return a time as a date or, without a clock, to four digits or the nearest whole number."""
+    if clock:
+        return clock.format(time)
+    whole_digits = len(str(int(abs(time))))
+    return f"{time:.{max(4, whole_digits)}g}"
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
     """Align rows in columns, the first `left` to the left and the others to the right."""
     sizes = [max(map(width, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(
-            cell + " " * (size - width(cell)) if k < left else " " * (size - width(cell)) + cell
-            for k, (cell, size) in enumerate(zip(row, sizes, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
+    lines = []
+    for row in rows:
+        cells = []
+        for column, cell in enumerate(row):
+            padding = " " * (sizes[column] - width(cell))
+            cells.append(cell + padding if column < left else padding + cell)
+        lines.append("  ".join(cells).rstrip())
+    return lines
 
 
 def markdown(rows: Sequence[Sequence[str]]) -> str:
     """Return rows, the first of them the header, as a Markdown table."""
-    lines = ["| " + " | ".join(row) + " |" for row in rows]
-    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
+    header, *body = ["| " + " | ".join(row) + " |" for row in rows]
+    rule = "|" + "---|" * len(rows[0])
+    return "\n".join([header, rule, *body])
 
 
 def listed(items: Sequence[str], most: int = 6) -> str:
@@ -53,5 +84,9 @@ def listed(items: Sequence[str], most: int = 6) -> str:
     >>> listed("abc"), listed("abcd", 2)
     ('a, b and c', 'a, b and 2 more')
     """
-    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    shown = list(items[:most])
+    if len(items) > most:
+        shown.append(f"{len(items) - most:,} more")
+    if len(shown) < 2:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} and {shown[-1]}"

@@ -1,5 +1,6 @@
 """What a schedule means for the new orders and the promises, as data and in words."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,9 @@ from core.instance import DATE_TOLERANCE, Instance
 from core.measures import passed_after
 from core.origin import Calendar
 from core.schedule import Schedule, append_new
-from core.text.formatting import listed, plural, printable, table
+from core.text.formatting import listed, plural, printable, short_name, table, when
 
 MOST_ORDERS = 10
-_NAME_LENGTH = 24
 
 
 class Order(NamedTuple):
@@ -29,14 +29,22 @@ def new_orders(schedule: Schedule) -> list[Order]:
     """Return the new jobs in the order of work, and then those that are declined."""
     instance = schedule.instance
     dates = np.where(np.isfinite(instance.dues), instance.dues, instance.deadlines)
-    date_of = dict(zip(instance.names, (None if date == np.inf else date for date in dates.tolist()), strict=True))
-    new, orders = schedule.order >= len(instance.planned), []
-    late = np.where(schedule.finish > passed_after(instance, dates[schedule.order]), 1, 0)
-    for job, finish, is_late in zip(*(x[new].tolist() for x in (schedule.order, schedule.finish, late)), strict=True):
-        date = date_of[name := instance.names[job]]
-        verdict = (None, None) if date is None else (not is_late, finish - date if is_late else 0.0)
-        orders.append(Order(name, False, finish, date, *verdict))
-    return orders + [Order(name, True, None, date_of[name], None, None) for name in schedule.declined]
+    missed_after = passed_after(instance, dates)
+    is_new = schedule.order >= len(instance.planned)
+    orders = []
+    for job, finish in zip(schedule.order[is_new].tolist(), schedule.finish[is_new].tolist(), strict=True):
+        name = instance.names[job]
+        date = float(dates[job])
+        if math.isinf(date):
+            orders.append(Order(name, False, finish, date=None, meets_date=None, delay=None))
+        elif finish > missed_after[job]:
+            orders.append(Order(name, False, finish, date, meets_date=False, delay=finish - date))
+        else:
+            orders.append(Order(name, False, finish, date, meets_date=True, delay=0.0))
+    for job in np.setdiff1d(np.arange(len(instance.names)), schedule.order).tolist():
+        asked = None if math.isinf(dates[job]) else float(dates[job])
+        orders.append(Order(instance.names[job], True, None, asked, meets_date=None, delay=None))
+    return orders
 
 
 def promises_open(instance: Instance) -> int:
@@ -46,65 +54,87 @@ def promises_open(instance: Instance) -> int:
 
 def unused_dates_missed(schedule: Schedule) -> int | None:
     """Return how many jobs end after a date in a column that was not used, if that is known."""
-    if (times := schedule.instance.origin.unused_times) is None:
+    times = schedule.instance.origin.unused_times
+    if times is None:
         return None
     return int((schedule.finish > times[schedule.order] * (1 + DATE_TOLERANCE)).sum())
 
 
 def describe_measure(instance: Instance, measure: str) -> str:
-    return "weighted " * (measure == "total-delay" and "weight" in instance.fields) + measure.replace("-", " ")
+    words = measure.replace("-", " ")
+    if measure == "total-delay" and "weight" in instance.fields:
+        return f"weighted {words}"
+    return words
 
 
 def describe_cost(instance: Instance) -> str:
-    weighted, declining = ("weight" in instance.fields), ("decline_cost" in instance.fields)
-    return f"sum of {'weighted ' * weighted}finish times{' and declines' * declining}"
-
-
-def short_name(name: str) -> str:
-    name = printable(name)
-    return name if len(name) <= _NAME_LENGTH else f"{name[:10]}~{name[-13:]}"
-
-
-def when(time: float, clock: Calendar | None) -> str:
-    return clock.format(time) if clock else f"{time:.{max(4, len(str(int(abs(time)))))}g}"
+    text = "sum of weighted finish times" if "weight" in instance.fields else "sum of finish times"
+    if "decline_cost" in instance.fields:
+        text += " and declines"
+    return text
 
 
 def order_table(schedule: Schedule, clock: Calendar | None) -> list[str]:
     """Say when each new order is done. Of a long list, bad news goes first."""
-    orders, unit = new_orders(schedule), f" {clock.unit}" if clock else ""
+    orders = new_orders(schedule)
+    if not orders:
+        return []
     if not any(order.declined or order.date is not None for order in orders):
         done = [f"{short_name(order.job)} at {when(order.finish or 0, clock)}" for order in orders]
-        return [f"New orders are done: {listed(done, 3)}."] if done else []
-    rows, late = [["New order", "done", "due", ""]], sum(order.meets_date is False for order in orders)
+        return [f"New orders are done: {listed(done, 3)}."]
     if len(orders) > MOST_ORDERS:
         orders.sort(key=lambda order: (not order.declined, -(order.delay or 0)))
-    for order in orders[:MOST_ORDERS]:
-        times = ("-" if time is None else when(time, clock) for time in (order.finish, order.date))
-        verdict = f"late by {order.delay:.4g}{unit}" if order.delay else "on time" if order.meets_date else ""
-        rows.append([short_name(order.job), *times, "declined" if order.declined else verdict])
-    totals = f"{late:,} late and {len(schedule.declined):,} declined in all. A written schedule lists each one."
-    return table(rows, left=4) + [f"... and {len(orders) - MOST_ORDERS:,} more; {totals}"] * (len(orders) > MOST_ORDERS)
+    rows = [_order_row(order, clock) for order in orders[:MOST_ORDERS]]
+    lines = table([["New order", "done", "due", ""], *rows], left=4)
+    if len(orders) > MOST_ORDERS:
+        late = sum(order.meets_date is False for order in orders)
+        totals = f"{late:,} late and {len(schedule.declined):,} declined in all"
+        lines.append(f"... and {len(orders) - MOST_ORDERS:,} more; {totals}. A written schedule lists each one.")
+    return lines
+
+
+def _order_row(order: Order, clock: Calendar | None) -> list[str]:
+    verdict = ""
+    if order.declined:
+        verdict = "declined"
+    elif order.delay:
+        unit = f" {clock.unit}" if clock else ""
+        verdict = f"late by {order.delay:.4g}{unit}"
+    elif order.meets_date:
+        verdict = "on time"
+    times = ["-" if time is None else when(time, clock) for time in (order.finish, order.date)]
+    return [short_name(order.job), *times, verdict]
 
 
 def describe_promises(schedule: Schedule, clock: Calendar | None) -> str:
-    instance, unused = schedule.instance, schedule.instance.origin.unused_dates
+    instance = schedule.instance
     if schedule.broken_promises:
-        worst = int(np.argmax(schedule.delay))
-        text = f"Worst delay: {short_name(instance.names[schedule.order[worst]])}, by {schedule.delay[worst]:.4g}"
-        text += f" {clock.unit} (to {clock.format(schedule.finish[worst])})." if clock else "."
-    elif unused:
+        text = _describe_worst_delay(schedule, clock)
+    elif instance.origin.unused_dates:
         text = "No job ends later than planned."
+    elif _already_late(instance):
+        text = "It keeps every promise that is still open."
     else:
-        text = "It keeps every promise" + " that is still open" * bool(_already_late(instance)) + "."
-    if unused:
-        missed = unused_dates_missed(schedule)
-        text += f" {describe_unused_dates(instance)}"
-        text += ", so it may miss them." if missed is None else f", and this schedule misses {missed:,} of them."
-    return text
+        text = "It keeps every promise."
+    if not instance.origin.unused_dates:
+        return text
+    missed = unused_dates_missed(schedule)
+    outcome = "so it may miss them" if missed is None else f"and this schedule misses {missed:,} of them"
+    return f"{text} {describe_unused_dates(instance)}, {outcome}."
+
+
+def _describe_worst_delay(schedule: Schedule, clock: Calendar | None) -> str:
+    worst = int(np.argmax(schedule.delay))
+    name = short_name(schedule.instance.names[schedule.order[worst]])
+    text = f"Worst delay: {name}, by {schedule.delay[worst]:.4g}"
+    if clock:
+        text += f" {clock.unit} (to {clock.format(schedule.finish[worst])})"
+    return text + "."
 
 
 def describe_unused_dates(instance: Instance) -> str:
-    return f"The dates in {listed([printable(repr(title)) for title in instance.origin.unused_dates])} were not used"
+    titles = [printable(repr(title)) for title in instance.origin.unused_dates]
+    return f"The dates in {listed(titles)} were not used"
 
 
 def remarks(instance: Instance) -> list[str]:
@@ -113,10 +143,11 @@ def remarks(instance: Instance) -> list[str]:
     if late := _already_late(instance):
         found.append(f"{plural(len(late), 'frozen job')} ended late, and cannot be helped: {listed(late, 3)}.")
     if "deadline" in instance.fields and (missed := append_new(instance).missed_deadlines):
-        found.append(f"Appending the new jobs would miss the deadline of {listed(list(map(short_name, missed)), 3)}.")
+        names = [short_name(name) for name in missed]
+        found.append(f"Appending the new jobs would miss the deadline of {listed(names, 3)}.")
     return found
 
 
 def _already_late(instance: Instance) -> list[str]:
-    late = (instance.finishes > passed_after(instance, instance.promises))[: instance.frozen]
-    return [short_name(instance.names[job]) for job in np.flatnonzero(late)]
+    late = instance.finishes > passed_after(instance, instance.promises)
+    return [short_name(instance.names[job]) for job in np.flatnonzero(late[: instance.frozen])]

@@ -16,9 +16,10 @@ from core.result import Result
 from core.runtime.console import show
 from core.runtime.files import write_text
 from core.schedule import append_new
-from core.text.formatting import plural, printable
-from core.text.summary import COLUMNS, as_text, describe_reordering
+from core.text.formatting import COLUMNS, plural, printable
+from core.text.summary import as_text, describe_reordering
 from rushfront import solving
+from rushfront.answers import describe_chosen, describe_result
 from rushfront.cli.options import MEASURE_HELP, AsJson, HeuristicOptions, JobOptions, flag, option, with_groups
 from rushfront.cli.terminal import progress
 from rushfront.reading.advice.draft import draft_shop
@@ -27,7 +28,7 @@ from rushfront.reading.options.layout import Layout
 from rushfront.reading.options.shop_file import parse_shop, with_shop
 from rushfront.reading.table.cells import shell_word
 from rushfront.report import check_report_size, write_report
-from rushfront.writing import check_suffix, describe_chosen, describe_result, write_front, write_schedule
+from rushfront.writing import check_suffix, write_front, write_schedule
 
 _output = partial(option, metavar="FILE")
 _search = partial(option, panel="The search")
@@ -63,7 +64,8 @@ def solve(
     given = {"disruption": disruption, "reorder": reorder, "budget": budget, "method": method, "gap": gap}
     given |= {"time_limit": time_limit, "seed": seed, "workers": workers}
     asked |= {name: value for name, value in given.items() if value is not None}
-    files, budget = source.load(layout), asked.pop("budget", None)
+    budget = asked.pop("budget", None)
+    files = source.load(layout)
     if report:
         check_report_size(files.instance)
     if files.clock:
@@ -103,9 +105,12 @@ def init(
         raise InputError(f"{out}: it exists already, and may hold your answers; remove it, or give another --out")
     text, doubts = draft_shop(jobs, with_shop(layout)[0])
     write_text(out, text)
-    unmarked = not {"kind_column", "new_jobs"} & set(parse_shop(text, out))
+    command = f"rushfront solve {shell_word(jobs)} --shop {shell_word(out)}"
+    marks_new_jobs = {"kind_column", "new_jobs"} & set(parse_shop(text, out))
+    if not marks_new_jobs:
+        command += " --new JOB"
     show(_fill(f"Wrote {out}. Its comments hold {plural(doubts, 'question')}; answer them, and then run:"))
-    show(printable(f"  rushfront solve {shell_word(jobs)} --shop {shell_word(out)}{' --new JOB' * unmarked}"))
+    show(printable(f"  {command}"))
 
 
 def _as_json(result: Result, files: JobFiles) -> str:

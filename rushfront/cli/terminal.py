@@ -18,8 +18,13 @@ from core.errors import InputError, RushfrontWarning
 from core.runtime.control import COMPILING, Progress
 from core.text.formatting import printable
 
-#: Work that ends sooner shows no progress. In a log, later lines come this far apart.
-QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0
+#: Work that ends sooner shows no progress.
+QUIET_SECONDS = 1.0
+#: How far apart updates come, in a log and on a bar.
+LOG_SECONDS = 10.0
+BAR_SECONDS = 0.1
+_STANDARD_ERROR = 2
+_SHOW_CURSOR = b"\x1b[?25h"
 
 
 def say(text: str) -> None:
@@ -60,7 +65,9 @@ def _interrupt(*_: object) -> None:
 
 def _quit() -> None:
     """Leave without waiting for worker threads."""
-    os.write(2, b"\x1b[?25h" * os.isatty(2) + b"\nstopped\n")
+    if os.isatty(_STANDARD_ERROR):
+        os.write(_STANDARD_ERROR, _SHOW_CURSOR)
+    os.write(_STANDARD_ERROR, b"\nstopped\n")
     os._exit(130)
 
 
@@ -82,24 +89,19 @@ class _Display:
 
     def update(self, stage: str, done: int, total: int) -> None:
         starts_compiling = stage == COMPILING and self._stage != COMPILING
-        if time.monotonic() < self._due and not (starts_compiling or (self._bar and stage != self._stage)):
+        bar_is_stale = self._bar is not None and stage != self._stage
+        if time.monotonic() < self._due and not (starts_compiling or bar_is_stale):
             return
         if sys.stderr and sys.stderr.isatty():
             self._draw(stage, done, total)
         elif starts_compiling or stage != COMPILING:
             say(f"{stage}: {done:,} of {total:,}" if total else f"{stage}...")
-        self._stage, self._due = stage, time.monotonic() + (0.1 if self._bar else LOG_SECONDS)
+        self._stage = stage
+        self._due = time.monotonic() + (BAR_SECONDS if self._bar else LOG_SECONDS)
 
     def _draw(self, stage: str, done: int, total: int) -> None:
         if self._bar is None:
-            from rich import console
-            from rich import progress as bars
-
-            text = bars.TextColumn("{task.description}", markup=False)
-            columns = bars.SpinnerColumn(), text, bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn()
-            self._bar = bars.Progress(
-                *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
-            )
+            self._bar = _new_bar()
             self._bar.start()
         if stage != self._stage:
             for task in self._bar.task_ids:
@@ -110,3 +112,19 @@ class _Display:
     def close(self) -> None:
         if self._bar:
             self._bar.stop()
+
+
+def _new_bar() -> Any:
+    from rich import console
+    from rich import progress as bars
+
+    return bars.Progress(
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        console=console.Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )

@@ -1,0 +1,6 @@
+"""Matplotlib pictures of a front and of a schedule."""
+
+from rushfront.plots.front import plot_front
+from rushfront.plots.gantt import plot_schedule
+
+__all__ = ["plot_front", "plot_schedule"]
