@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.instance import DATE_TOLERANCE, Instance
+from core.instance import Instance
 from core.measures import passed_after
 from core.origin import Calendar
 from core.schedule import Schedule, append_new
@@ -57,7 +57,7 @@ def unused_dates_missed(schedule: Schedule) -> int | None:
     times = schedule.instance.origin.unused_times
     if times is None:
         return None
-    return int((schedule.finish > times[schedule.order] * (1 + DATE_TOLERANCE)).sum())
+    return int((schedule.finish > passed_after(schedule.instance, times[schedule.order])).sum())
 
 
 def describe_measure(instance: Instance, measure: str) -> str:
