@@ -1,16 +1,16 @@
 """Real dates for a plan's times."""
 
-import warnings
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import date, datetime, tzinfo
 from itertools import pairwise
 from typing import cast
-from zoneinfo import ZoneInfo
 
-from core.errors import InputError, RushfrontWarning
+from core.errors import InputError
 from core.instance import Instance
 from rushfront.calendar.dates import parse_moment
-from rushfront.calendar.shifts import Stretch, WorkingTime, moved, steady_spans
+from rushfront.calendar.shifts import Shifts
 from rushfront.calendar.units import SECONDS, check_unit
+from rushfront.calendar.working_time import Stretch, WorkingTime
+from rushfront.calendar.zones import check_zone, in_zone, moved, seconds_between, steady_spans
 
 
 class Clock:
@@ -35,17 +35,23 @@ class Clock:
         shifts: str | None = None,
         timezone: str | tzinfo | None = None,
     ) -> None:
-        start, zone = parse_moment("the clock", start), check_zone(timezone)
-        self.start = start if zone is None else _in_zone(start, zone)
+        start = parse_moment("the clock", start)
+        zone = check_zone(timezone)
+        self.start = start if zone is None else in_zone(start, zone)
         self.unit = check_unit(unit)
         self.shifts = shifts
         #: The zone's name, if it has one.
         self.timezone: str | None = getattr(self.start.tzinfo, "key", None)
-        self._working = None if shifts is None else WorkingTime(shifts, self.start)
+        self._working = None if shifts is None else WorkingTime(self.start, Shifts(shifts))
 
     def __repr__(self) -> str:
         given = "".join(f", {name}={value!r}" for name, value in self.settings().items() if name != "clock")
         return f"Clock({self.start.isoformat()!r}, {self.unit!r}{given})"
+
+    @property
+    def wall_start(self) -> datetime:
+        """What the wall clock shows at time 0, with no zone."""
+        return self._wall(0)
 
     def at(self, time: float, *, starting: bool = False) -> datetime:
         """Return the moment of a time, to the second.
@@ -53,8 +59,8 @@ class Clock:
         A time at a break's edge is the break's start or, if `starting`, its end.
         """
         try:
-            seconds: float = round(time * SECONDS[self.unit])
-            return moved(self.start, self._working.passed_by(seconds, starting) if self._working else seconds)
+            worked = round(time * SECONDS[self.unit])
+            return moved(self.start, self._passed_by(worked, starting))
         except OverflowError:
             side = "past the year 9999" if time > 0 else "before the year 1"
             raise InputError(f"time {time:g} {self.unit} is {side}; check the unit and b") from None
@@ -64,45 +70,63 @@ class Clock:
         moment = parse_moment("the moment", moment)
         if self._passed(moment) < 0:
             raise InputError(f"{moment} is before the clock starts, at {self.start}")
-        return self._signed_time_of(moment)
+        return self.signed_time_of(moment)
+
+    def signed_time_of(self, moment: datetime) -> float:
+        """Return the time of a moment, which is negative before the clock starts."""
+        return self._worked_by(self._passed(moment)) / SECONDS[self.unit]
 
     def format(self, time: float, *, starting: bool = False) -> str:
         """Return the moment of a time as text, to the nearest minute unless the unit is seconds."""
         moment = self.at(time, starting=starting)
         if self.unit == "s":
             return f"{moment:%Y-%m-%d %H:%M:%S}"
-        return f"{moved(moment, 30) if moment.year < 9999 else moment:%Y-%m-%d %H:%M}"
-
-    def _signed_time_of(self, moment: datetime) -> float:
-        passed = self._passed(moment)
-        return (self._working.worked_by(passed) if self._working else passed) / SECONDS[self.unit]
-
-    def _passed(self, moment: datetime) -> float:
-        if self.start.tzinfo is None:
-            if moment.tzinfo is not None:
-                raise InputError(f"{moment} has a time zone, but the clock has none; give --timezone")
-            return (moment - self.start).total_seconds()
-        moment = moment if moment.tzinfo else _in_zone(moment, self.start.tzinfo)
-        epoch = datetime(2000, 1, 1, tzinfo=UTC)  # Within one zone, Python would subtract wall clocks.
-        return ((moment - epoch) - (self.start - epoch)).total_seconds()
+        if moment.year < 9999:
+            moment = moved(moment, 30)  # The seconds are cut off, so this rounds.
+        return f"{moment:%Y-%m-%d %H:%M}"
 
     def settings(self) -> dict[str, str]:
         """Return what a file must hold to rebuild this clock, beside its unit."""
         settings = {"clock": self.start.isoformat(), "shifts": self.shifts, "timezone": self.timezone}
         return {name: value for name, value in settings.items() if value}
 
-    def _stretches(self, first: float, last: float) -> list[Stretch]:
-        """Return the stretches of work that cover two times, and all between them."""
-        low, high = (self._passed(self.at(time, starting=time > 0)) for time in (min(first, 0), last))
-        if self._working:
-            return [one for one in self._working.stretches if low <= one.passed + one.length and one.passed <= high]
-        return [Stretch(begin, begin, end - begin) for begin, end in steady_spans(self.start, low, high + 1)]
+    def stretches(self, first: float, last: float) -> list[Stretch]:
+        """Return the stretches of work that cover time 0 and two other times, and all between them."""
+        low = self._passed(self.at(min(first, 0)))
+        high = self._passed(self.at(last, starting=last > 0))
+        if self._working is None:
+            return [Stretch(begin, begin, end - begin) for begin, end in steady_spans(self.start, low, high + 1)]
+        return [one for one in self._working.stretches if low <= one.passed + one.length and one.passed <= high]
+
+    def _gaps(self, last: float) -> list[tuple[float, float]]:
+        """Return the seconds in which no work is done, from time 0 to another."""
+        stretches = [Stretch(0, 0, 0)]
+        stretches += [one for one in self.stretches(0, last) if one.passed >= 0]
+        gaps = ((one.passed + one.length, other.passed) for one, other in pairwise(stretches))
+        return [(begin, end) for begin, end in gaps if begin < end]
 
     def _breaks(self, last: float) -> list[tuple[datetime, datetime]]:
-        """Return when each break starts and ends on the wall clock, from time 0 to another."""
-        stretches = [Stretch(0, 0, 0), *(one for one in self._stretches(0, last) if one.passed >= 0)]
-        gaps = ((one.passed + one.length, other.passed) for one, other in pairwise(stretches))
-        return [(self._wall(begin), self._wall(end)) for begin, end in gaps if begin < end]
+        return [(self._wall(begin), self._wall(end)) for begin, end in self._gaps(last)]
+
+    _signed_time_of = signed_time_of
+    _stretches = stretches
+
+    def _local(self, moment: datetime) -> datetime:
+        """Return a moment that can be compared with the start."""
+        if self.start.tzinfo is None and moment.tzinfo is not None:
+            raise InputError(f"{moment} has a time zone, but the clock has none; give --timezone")
+        if self.start.tzinfo is not None and moment.tzinfo is None:
+            return in_zone(moment, self.start.tzinfo)
+        return moment
+
+    def _passed(self, moment: datetime) -> float:
+        return seconds_between(self.start, self._local(moment))
+
+    def _passed_by(self, worked: float, starting: bool) -> float:
+        return worked if self._working is None else self._working.passed_by(worked, starting)
+
+    def _worked_by(self, passed: float) -> float:
+        return passed if self._working is None else self._working.worked_by(passed)
 
     def _wall(self, passed: float) -> datetime:
         return moved(self.start, passed).replace(tzinfo=None)
@@ -111,27 +135,3 @@ class Clock:
 def clock_of(instance: Instance, given: Clock | None) -> Clock | None:
     """Return the caller's clock, or else the one that the jobs were read with."""
     return given or cast(Clock | None, instance.clock)
-
-
-def check_zone(timezone: str | tzinfo | None) -> tzinfo | None:
-    if timezone is None or isinstance(timezone, tzinfo):
-        return timezone
-    try:
-        return ZoneInfo(timezone)
-    except (KeyError, ValueError, OSError, TypeError):
-        raise InputError(f"there is no time zone {timezone!r}; use a name such as Europe/Berlin") from None
-
-
-def _in_zone(moment: datetime, zone: tzinfo) -> datetime:
-    if moment.tzinfo is not None:
-        try:
-            return moment.astimezone(zone)
-        except OverflowError:
-            raise InputError(f"{moment} is at the edge of the calendar") from None
-    early, late = (moment.replace(tzinfo=zone, fold=fold).utcoffset() or timedelta() for fold in (0, 1))
-    if early == late:
-        return moment.replace(tzinfo=zone)
-    taken, trouble = moved(moment.replace(tzinfo=zone), 0), "comes twice" if early > late else "is skipped"
-    message = f"{moment} {trouble} in {zone} as the clocks change, and is taken as {taken}; add an offset to choose"
-    warnings.warn(message, RushfrontWarning, stacklevel=4)
-    return taken

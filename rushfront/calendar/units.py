@@ -2,7 +2,11 @@
 
 from core.errors import InputError
 
-SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
+HOUR = 3600
+DAY = 24 * HOUR
+WEEK = 7 * DAY
+YEAR = 365 * DAY
+SECONDS = {"s": 1, "min": 60, "h": HOUR, "d": DAY}
 _SPELLINGS = {
     "s": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo segundos secondi 秒 秒钟",
     "min": "m min mins mn minute minutes minuten minuto minutos minuti 分 分钟",

@@ -38,7 +38,7 @@ def test_working_time_converts_both_ways_as_it_does_minute_by_minute(shifts, pla
     for k, moment in enumerate(minutes[:-1]):
         runs = CALENDARS[shifts](moment)
         if k % 15 == 0:
-            assert clock._signed_time_of(moment) == worked
+            assert clock.signed_time_of(moment) == worked
             assert not runs or clock.at(worked, starting=True).isoformat() == moment.isoformat()
         worked += runs
         if k % 15 == 14 and runs and worked:

@@ -54,14 +54,14 @@ class TimeColumn:
             if clock is None:
                 raise InputError(f"is a date, {quote(cell)}, so give the date of time 0 with --clock or --start-column")
             try:
-                return clock._signed_time_of(value)
+                return clock.signed_time_of(value)
             except InputError as error:
                 raise InputError(f"cannot be used: {error}") from None
         if value is None:
             return None
         if clock and _is_time_of_day(cell):
             raise InputError(f"is a time of day with no date: {quote(cell)}")
-        today = (clock._wall(0) - datetime(1899, 12, 30)).days if clock else math.inf
+        today = (clock.wall_start - datetime(1899, 12, 30)).days if clock else math.inf
         if unit in ("h", "d") and value.unit is None and abs(value.value - today) < 1000:
             raise InputError(f"looks like a spreadsheet's number for a date: {quote(cell)}; format it as a date")
         if value.unit and unit is None:

@@ -1,0 +1,131 @@
+"""Working time: the stretches in which the machine runs, in seconds from a start."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from operator import attrgetter
+from typing import NamedTuple
+
+from core.errors import InputError, LimitError
+from rushfront.calendar.shifts import Shifts
+from rushfront.calendar.units import DAY, YEAR
+
+MOST_YEARS = 100
+MOST_STRETCHES = 200_000
+#: Work must begin within this many years of the start.
+_YEARS_TO_BEGIN = 2
+_FIRST_REACH = 32 * DAY
+
+
+class Stretch(NamedTuple):
+    """Time in which the machine runs and the wall clock does not jump."""
+
+    #: Seconds of work, and seconds that have passed, from the start to the stretch's beginning.
+    worked: float
+    passed: float
+    length: float
+
+
+class WorkingTime:
+    """Converts between seconds that pass and seconds of work. The calendar is unrolled as far as is needed."""
+
+    def __init__(self, start: datetime, shifts: Shifts) -> None:
+        self._start = start
+        self._shifts = shifts
+        #: The stretches are known from the first of these seconds to the last.
+        self._first = 0
+        self._last = 0
+        self.stretches: list[Stretch] = []
+        try:
+            while not self.stretches:
+                self._unroll_ahead(_YEARS_TO_BEGIN)
+        except LimitError:
+            if self.stretches:
+                raise
+            raise InputError(f"{self._cause()} no working time in two years from {start.date()}") from None
+
+    def worked_by(self, passed: float) -> float:
+        """Return the seconds of work from the start to a moment, which may lie before it."""
+        self._check_reach(passed)
+        while passed > self._last:
+            self._unroll_ahead()
+        while passed < self._first:
+            self._unroll_back()
+        stretch = self._stretch_before(bisect_right(self.stretches, passed, key=attrgetter("passed")))
+        return stretch.worked + min(max(passed - stretch.passed, 0), stretch.length)
+
+    def passed_by(self, worked: float, starting: bool) -> float:
+        """Return when this much work is done or, if `starting`, when work goes on from there."""
+        self._check_reach(worked)
+        if worked == 0 and not starting:
+            return 0
+        needed = worked + 1 if starting else worked
+        while worked >= 0 and needed > self._known_work():
+            self._unroll_ahead()
+        while worked < 0 and worked <= self.stretches[0].worked:
+            self._unroll_back()
+        bisect: Callable[..., int] = bisect_right if starting else bisect_left
+        stretch = self._stretch_before(bisect(self.stretches, worked, key=attrgetter("worked")))
+        return stretch.passed + worked - stretch.worked
+
+    def _stretch_before(self, place: int) -> Stretch:
+        return self.stretches[max(place - 1, 0)]
+
+    def _known_work(self) -> float:
+        """Return the seconds of work from the start to the end of the last known stretch."""
+        if not self.stretches:
+            return 0.0
+        last = self.stretches[-1]
+        return last.worked + last.length
+
+    def _unroll_ahead(self, years: int = MOST_YEARS) -> None:
+        last = self._further(self._last, years)
+        spans = self._spans(self._last, last)
+        self._last = last
+        self._keep(self.stretches + _as_stretches(spans, self._known_work()))
+
+    def _unroll_back(self) -> None:
+        first = -self._further(-self._first, MOST_YEARS)
+        spans = self._spans(first, self._first)
+        worked = self.stretches[0].worked - sum(end - begin for begin, end in spans)
+        self._first = first
+        self._keep(_as_stretches(spans, worked) + self.stretches)
+
+    def _further(self, reach: int, years: int) -> int:
+        """Double the reach each time, so that all unrolling takes linear time."""
+        if reach >= years * YEAR:
+            raise self._too_far()
+        return min(max(2 * reach, _FIRST_REACH), years * YEAR)
+
+    def _spans(self, low: float, high: float) -> list[tuple[float, float]]:
+        try:
+            return list(self._shifts.open_spans(self._start, low, high))
+        except OverflowError:
+            raise self._too_far() from None
+
+    def _keep(self, stretches: list[Stretch]) -> None:
+        self.stretches = stretches
+        if len(stretches) > MOST_STRETCHES:
+            raise LimitError(f"the shifts have over {MOST_STRETCHES:,} stretches of work in the time needed")
+
+    def _check_reach(self, seconds: float) -> None:
+        if abs(seconds) > MOST_YEARS * YEAR:
+            raise self._too_far()
+
+    def _cause(self) -> str:
+        return f"the shifts {self._shifts.text!r} have"
+
+    def _too_far(self) -> LimitError:
+        return LimitError(
+            f"this needs more working time than the shifts have within {MOST_YEARS} years of {self._start.date()}; "
+            "check the dates, the unit and b"
+        )
+
+
+def _as_stretches(spans: Iterable[tuple[float, float]], worked: float) -> list[Stretch]:
+    """Count the work along spans of time, from `worked` at the first."""
+    stretches = []
+    for begin, end in spans:
+        stretches.append(Stretch(worked, begin, end - begin))
+        worked += end - begin
+    return stretches
