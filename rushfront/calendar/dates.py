@@ -122,6 +122,18 @@ def parse_moment(name: str, moment: datetime | date | str, order: str | None = N
     return found.at
 
 
+def at_time_of_day(day: datetime, cell: Any) -> datetime | None:
+    """Return the moment on a day that text such as "13:00" names, or None if it is no time of day."""
+    if isinstance(cell, time):
+        cell = cell.isoformat()
+    if not isinstance(cell, str) or not (clock := _TIME.fullmatch(_tidy(cell))):
+        return None
+    try:
+        return _with_time(day.replace(hour=0, minute=0, second=0, microsecond=0), clock)
+    except ValueError:
+        return None
+
+
 def _tidy(cell: str) -> str:
     text = cell[:80].casefold()
     if not text.isascii():

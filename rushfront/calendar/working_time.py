@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from core.errors import InputError, LimitError
 from rushfront.calendar.shifts import Shifts
+from rushfront.calendar.spans import Span, joined, total, within, without
 from rushfront.calendar.units import DAY, YEAR
+from rushfront.calendar.zones import steady_spans
 
 MOST_YEARS = 100
 MOST_STRETCHES = 200_000
@@ -27,11 +29,16 @@ class Stretch(NamedTuple):
 
 
 class WorkingTime:
-    """Converts between seconds that pass and seconds of work. The calendar is unrolled as far as is needed."""
+    """Converts between seconds that pass and seconds of work. The calendar is unrolled as far as is needed.
 
-    def __init__(self, start: datetime, shifts: Shifts) -> None:
+    The machine runs in the shifts, or always if there are none, and in overtime. It never runs in downtime.
+    """
+
+    def __init__(self, start: datetime, shifts: Shifts | None, down: list[Span], overtime: list[Span]) -> None:
         self._start = start
         self._shifts = shifts
+        self._down = down
+        self._overtime = overtime
         #: The stretches are known from the first of these seconds to the last.
         self._first = 0
         self._last = 0
@@ -68,6 +75,15 @@ class WorkingTime:
         stretch = self._stretch_before(bisect(self.stretches, worked, key=attrgetter("worked")))
         return stretch.passed + worked - stretch.worked
 
+    def seconds_lost(self) -> float:
+        """Return the work that downtime takes away."""
+        return sum(total(self._planned_spans(begin, end)) for begin, end in self._down)
+
+    def seconds_gained(self) -> float:
+        """Return the work that overtime adds to the shifts, where there is no downtime."""
+        worked = without(self._overtime, self._down)
+        return total(worked) - sum(total(self._usual_spans(begin, end)) for begin, end in worked)
+
     def _stretch_before(self, place: int) -> Stretch:
         return self.stretches[max(place - 1, 0)]
 
@@ -87,7 +103,7 @@ class WorkingTime:
     def _unroll_back(self) -> None:
         first = -self._further(-self._first, MOST_YEARS)
         spans = self._spans(first, self._first)
-        worked = self.stretches[0].worked - sum(end - begin for begin, end in spans)
+        worked = self.stretches[0].worked - total(spans)
         self._first = first
         self._keep(_as_stretches(spans, worked) + self.stretches)
 
@@ -97,11 +113,23 @@ class WorkingTime:
             raise self._too_far()
         return min(max(2 * reach, _FIRST_REACH), years * YEAR)
 
-    def _spans(self, low: float, high: float) -> list[tuple[float, float]]:
+    def _spans(self, low: float, high: float) -> list[Span]:
+        """Return when the machine runs, cut wherever the wall clock jumps."""
+        spans = []
         try:
-            return list(self._shifts.open_spans(self._start, low, high))
+            for first, last in steady_spans(self._start, low, high):
+                spans += without(self._planned_spans(first, last), self._down)
         except OverflowError:
             raise self._too_far() from None
+        return spans
+
+    def _planned_spans(self, low: float, high: float) -> list[Span]:
+        return joined(self._usual_spans(low, high) + within(self._overtime, low, high))
+
+    def _usual_spans(self, low: float, high: float) -> list[Span]:
+        if self._shifts is None:
+            return [(low, high)]
+        return list(self._shifts.open_spans(self._start, low, high))
 
     def _keep(self, stretches: list[Stretch]) -> None:
         self.stretches = stretches
@@ -113,16 +141,21 @@ class WorkingTime:
             raise self._too_far()
 
     def _cause(self) -> str:
+        if self._shifts is None:
+            return "the downtime leaves"
+        if self._down:
+            return f"the shifts {self._shifts.text!r} and the downtime leave"
         return f"the shifts {self._shifts.text!r} have"
 
     def _too_far(self) -> LimitError:
+        limit = "there is" if self._shifts is None else "the shifts have"
         return LimitError(
-            f"this needs more working time than the shifts have within {MOST_YEARS} years of {self._start.date()}; "
+            f"this needs more working time than {limit} within {MOST_YEARS} years of {self._start.date()}; "
             "check the dates, the unit and b"
         )
 
 
-def _as_stretches(spans: Iterable[tuple[float, float]], worked: float) -> list[Stretch]:
+def _as_stretches(spans: Iterable[Span], worked: float) -> list[Stretch]:
     """Count the work along spans of time, from `worked` at the first."""
     stretches = []
     for begin, end in spans:
