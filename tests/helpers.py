@@ -4,19 +4,23 @@ import random
 import subprocess
 import sys
 import warnings
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
 
 import rushfront
-from core.job import FIELDS
-from tests.reference import Problem
+from tests.reference import Problem, order_of
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
+PAINT = CASES / "paint"
 FIVE_JOBS = ROOT / "examples" / "five-jobs.csv"
 MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift", "broken-promises")
+DELAY_MEASURES = ("total-delay", "max-delay", "broken-promises")
+FIELDS = ("weight", "due", "deadline", "release", "decline_cost")
 HEURISTICS = ("nsga2", "amosa", "hmha", "hmha-osf")
 AWKWARD_NAMES = [
     "=1+1",
@@ -34,6 +38,7 @@ AWKWARD_NAMES = [
 ]
 
 measures = st.sampled_from(MEASURES)
+delay_measures = st.sampled_from(DELAY_MEASURES)
 _scales = st.sampled_from([(4, 1), (9, 10), (3000, 100)])
 
 
@@ -55,12 +60,11 @@ def problems(draw, most_planned=4, most_new=3, most=6, rates=(0, 0.001, 0.1, 1, 
     }
 
 
-@st.composite
-def shops(draw, most=6, fields=FIELDS):
-    """Draw the arguments of an instance whose jobs have any mix of these fields, with many ties."""
-    rng = random.Random(draw(st.integers(0, 2**32)))
+def random_shop(rng, most=6, fields=FIELDS):
+    """Return the arguments of an instance whose jobs have any mix of these fields, with many ties."""
     size = rng.choice([most, most, most - 1, rng.randint(1, most)])
-    planned, top, step = rng.randint(0, size), *rng.choice([(3, 1), (9, 10), (40, 10)])
+    planned = rng.randint(0, size)
+    top, step = rng.choice([(3, 1), (9, 10), (40, 10)])
     shares = {field: rng.choice([0, 0.3, 0.3, 0.9]) for field in fields}
     span = size * top // 2 + 2
     ranges = {
@@ -70,25 +74,119 @@ def shops(draw, most=6, fields=FIELDS):
         "release": (0, span),
         "decline_cost": (0, 3 * span),
     }
-    jobs = [
-        rushfront.Job(
-            f"J{k}",
-            rng.randint(1, top) / step,
-            **{
-                field: rng.randint(*ranges[field]) / (2 if field == "weight" else step)
-                for field, share in shares.items()
-                if rng.random() < share and (field != "decline_cost" or k >= planned)
-            },
-        )
-        for k in range(size)
-    ]
+    jobs = []
+    for number in range(size):
+        duration = rng.randint(1, top) / step
+        values = {}
+        for field, share in shares.items():
+            if rng.random() < share and (field != "decline_cost" or number >= planned):
+                values[field] = rng.randint(*ranges[field]) / (2 if field == "weight" else step)
+        jobs.append(rushfront.Job(f"J{number}", duration, **values))
     settings = {"a": rng.choice([1, 1, 0.5]), "b": rng.choice([0, 0, 0.001, 0.1]), "now": rng.choice([0, 0, 0.3, 2])}
     return {"planned": jobs[:planned], "new": jobs[planned:], **settings}
 
 
+def _random_changeovers(rng, families, lengths):
+    """Return one time, or a table that is neither symmetric nor metric, with or without wildcards."""
+    times = [0, 0, *lengths, round(4 * max(lengths), 6)]
+    style = rng.choice(["number", "table", "table", "wildcards", "wildcards"])
+    if style == "number":
+        return rng.choice(lengths)
+    if style == "table":
+        pairs = [(one, other) for one, other in product(families, repeat=2) if one != other or rng.random() < 0.2]
+    else:
+        pairs = [pair for pair in product([*families, "*"], repeat=2) if pair == ("*", "*") or rng.random() < 0.35]
+    rng.shuffle(pairs)
+    return {pair: rng.choice(times) for pair in pairs}
+
+
+def _on_machines(rng, jobs, names, lengths, planned):
+    """Give jobs their machines. The machines are alike, or closed to some jobs, or of unlike speed too."""
+    style = rng.choice(["alike", "alike", "closed", "unlike", "unlike"])
+    placed = []
+    for job in jobs:
+        home = rng.choice(names)
+        allowed = [name for name in names if name == home or rng.random() < 0.7]
+        eligible = None
+        if style == "closed" and rng.random() < 0.6:
+            eligible = allowed
+        if style == "unlike" and rng.random() < 0.8:
+            eligible = {name: rng.choice([job.duration, *lengths]) for name in allowed}
+        if not planned and (style == "alike" or rng.random() < 0.7):
+            home = None
+        placed.append(replace(job, machine=home, eligible=eligible))
+    return placed
+
+
+def _off_plan(rng, machine, plan, now, lengths):
+    """Make a machine late or early, or leave it on time."""
+    if plan and rng.random() < 0.4:
+        machine = replace(machine, next_job=rng.choice(plan[:3]).name)
+    if rng.random() < 0.5:
+        machine = replace(machine, free_at=round(rng.choice([0, now, now]) + rng.choice(lengths), 6))
+    return machine
+
+
+def random_plant(rng, most=5, machines=(1, 2, 3), changeovers=(False, True), late=(False, True), fields=FIELDS):
+    """Return the arguments of an instance with one choice each of a machine count, changeovers and late machines."""
+    problem = random_shop(rng, most, fields)
+    jobs = problem["planned"] + problem["new"]
+    count = max(len(jobs) - rng.choice([0, 1, 1, 1, 2, 2, 2, 3, len(jobs)]), 0)
+    planned = [replace(job, decline_cost=None) for job in jobs[:count]]
+    new = jobs[count:]
+    lengths = [job.duration for job in jobs]
+    names = [f"M{number}" for number in range(rng.choice(machines))]
+    park = [rushfront.Machine(name) for name in names]
+
+    if len(names) > 1:
+        planned = _on_machines(rng, planned, names, lengths, planned=True)
+        new = _on_machines(rng, new, names, lengths, planned=False)
+    if rng.choice(changeovers):
+        families = ["red", "green", "blue", "white"][: rng.randint(2, 4)]
+        problem["changeovers"] = _random_changeovers(rng, families, lengths)
+        planned = [replace(job, family=rng.choice(families)) for job in planned]
+        new = [replace(job, family=rng.choice(families)) for job in new]
+        if rng.random() < 0.5:
+            park = [replace(machine, family=rng.choice([None, *families])) for machine in park]
+    if rng.choice(late):
+        for number, machine in enumerate(park):
+            plan = [job for job in planned if job.machine in (None, machine.name)]
+            park[number] = _off_plan(rng, machine, plan, problem["now"], lengths)
+        # Nothing says when the frozen jobs of a machine that is off its plan really ended.
+        twin = Problem(**problem | {"planned": planned, "new": new, "machines": park})
+        planned = [job if k in twin.open_jobs else replace(job, deadline=None) for k, job in enumerate(planned)]
+    return problem | {"planned": planned, "new": new, "machines": park}
+
+
+_generators = st.integers(0, 2**32).map(random.Random)
+
+
+def shops(most=6, fields=FIELDS):
+    """Draw from `random_shop`."""
+    return _generators.map(lambda rng: random_shop(rng, most, fields))
+
+
+def plants(most=5, **choices):
+    """Draw from `random_plant`."""
+    return _generators.map(lambda rng: random_plant(rng, most, **choices))
+
+
 def twin_of(instance):
     planned = len(instance.planned)
-    return Problem(instance.jobs[:planned], instance.jobs[planned:], instance.a, instance.b, instance.now)
+    return Problem(
+        instance.jobs[:planned],
+        instance.jobs[planned:],
+        instance.a,
+        instance.b,
+        instance.now,
+        getattr(instance, "changeovers", None),
+        getattr(instance, "machines", None),
+    )
+
+
+def route_of(schedule):
+    """Return a schedule as the twin takes it."""
+    return order_of(getattr(schedule, "lanes", [schedule.order]))
 
 
 def build(problem):
@@ -117,7 +215,7 @@ def assert_same_points(found, true):
 def assert_schedules_reach_points(front, twin, most=200):
     for k in front.spread(most):
         schedule = front.schedule(k)
-        reached = np.array(twin.point(schedule.order.tolist(), front.measure), float)
+        reached = np.array(twin.point(route_of(schedule), front.measure), float)
         np.testing.assert_allclose(
             [front.points[k], (schedule.cost, schedule.disruption)],
             [reached] * 2,
