@@ -8,6 +8,7 @@ from core.instance import Instance
 from core.job import Job
 from core.lattice import count_schedules
 from core.lemmas import least_cost, makespan
+from core.machine import Machine
 from core.result import Result
 from core.schedule import Schedule, append_new, evaluate, sort_all
 
@@ -18,6 +19,7 @@ __all__ = [
     "Instance",
     "Job",
     "LimitError",
+    "Machine",
     "Result",
     "RushfrontWarning",
     "Schedule",

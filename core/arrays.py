@@ -17,9 +17,9 @@ def read_only(array: _Array) -> _Array:
     return array
 
 
-def sealed(array: Floats) -> Floats:
+def sealed(array: NDArray[Any]) -> NDArray[Any]:
     """Return a copy that cannot be unlocked again, because immutable bytes lie under it."""
-    return np.frombuffer(array.tobytes(), array.dtype)
+    return np.frombuffer(array.tobytes(), array.dtype).reshape(array.shape)
 
 
 def suffix_sums(values: Floats) -> Floats:

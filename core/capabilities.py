@@ -6,6 +6,8 @@ from core.errors import InputError
 from core.job import FIELDS
 from core.measures import MEASURES
 
+#: What `Instance.fields` holds besides `FIELDS`, and what that means.
+SHOP_NEEDS = {"family": "changeovers", "machine": "several machines"}
 OPTIONS = ("reorder", "parameters", *FIELDS)
 _SOLVER = frozenset({*MEASURES, "reorder", *FIELDS})
 _ON_THE_LATTICE = frozenset(MEASURES)
@@ -38,15 +40,20 @@ def serving(needs: Iterable[str]) -> tuple[str, ...]:
     return tuple(method for method, served in SERVES.items() if wanted <= served)
 
 
+def describe_field(field: str) -> str:
+    """Name the instances that have this among their `fields`."""
+    return SHOP_NEEDS.get(field, f"jobs with a {field} field")
+
+
 def check_serves(method: str, needs: list[str], called: str = "") -> None:
     """Refuse the first need that a method does not serve, and name a method that serves them all."""
     if missing := [need for need in needs if need not in SERVES[method]]:
         others = serving(needs) or serving(set(needs) - {"parameters"})
-        unserved = "{method} does not serve jobs with a {need} field"
+        unserved = "{method} does not serve {cases}"
         if not SERVES[method] & set(FIELDS):
             unserved += ", because it rests on the paper's theorems"
-        cause = _REFUSALS.get(missing[0], unserved).format(method=called or method, need=missing[0])
-        raise InputError(f"{cause}; use method {others[0]}")
+        cause = _REFUSALS.get(missing[0], unserved).format(method=called or method, cases=describe_field(missing[0]))
+        raise InputError(f"{cause}; use method {others[0]}" if others else cause)
 
 
 def capability_table() -> list[list[str]]:

@@ -61,3 +61,10 @@ def check_flag(name: str, value: object) -> bool:
     if value is not None and not (isinstance(value, numbers.Integral | np.bool_) and value in (0, 1)):
         raise InputError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def check_name(what: str, value: object) -> str:
+    """Return the name of a job, family or machine as text. A whole number will do."""
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Integral) or not str(value).strip():
+        raise InputError(f"{what} must be a name, not {value!r}")
+    return str(value)

@@ -12,7 +12,7 @@ from core.arrays import Floats, Ints, read_only, round_up
 from core.errors import InputError, check_count
 from core.instance import Instance
 from core.measures import allowance, tolerances
-from core.schedule import Schedule, evaluate
+from core.schedule import Schedule, evaluate_route
 from core.tables import data_frame
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ class Front:
         self.measure = measure
         #: An (n, 2) array of cost and disruption.
         self.points = read_only(points)
+        #: Gives the route of point k.
         self.order_of = order_of
 
     def __len__(self) -> int:
@@ -45,7 +46,7 @@ class Front:
 
     def schedule(self, k: int) -> Schedule:
         """Return a schedule that reaches point k. A negative k counts from the cheapest end."""
-        return evaluate(self.instance, self.order_of(check_index(k, len(self))), self.measure)
+        return evaluate_route(self.instance, self.order_of(check_index(k, len(self))), self.measure)
 
     def knee(self) -> int:
         """Return the index of the point farthest below the line between the two ends."""
@@ -62,10 +63,10 @@ class Front:
         allowed = allowance(self.instance, self.measure, budget)
         k = int(np.searchsorted(self.points[:, 1], allowed, side="right")) - 1
         if k < 0:
-            raise InputError(
-                f"no schedule found has a disruption within {budget:g}; the least is {as_budget(self.points[0, 1])}"
-                + ". Method auto can meet any budget" * (not self.instance.fields)
-            )
+            cause = f"no schedule found has a disruption within {budget:g}; the least is {as_budget(self.points[0, 1])}"
+            if not self.instance.fields:
+                cause += ". Method auto can meet any budget"
+            raise InputError(cause)
         return k
 
     def spread(self, count: int) -> Ints:
@@ -150,7 +151,7 @@ def pareto_front(instance: Instance, measure: str, points: Floats, order_of: Cal
 def front_of(schedules: Sequence[Schedule], measure: str) -> Front:
     """Build the front of some evaluated schedules."""
     points = np.array([(schedule.cost, schedule.disruption) for schedule in schedules])
-    orders = [schedule.order for schedule in schedules]
+    orders = [schedule.route for schedule in schedules]
     return pareto_front(schedules[0].instance, measure, points, orders.__getitem__)
 
 

@@ -2,38 +2,33 @@
 
 import math
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from itertools import count
 from typing import Any
 
 import numpy as np
 
 from core.arrays import Floats, Ints, sealed
-from core.errors import InputError, LimitError, RushfrontWarning, check_number
-from core.job import FIELDS, Job
-from core.lemmas import makespan, run_in_order
+from core.changeovers import Changeovers, check_changeovers, families_of
+from core.errors import InputError, RushfrontWarning, check_number
+from core.job import FIELDS, NAMING_FIELDS, Job
+from core.job_lists import MAX_JOBS as MAX_JOBS
+from core.job_lists import MAX_SHOP_TIME, MAX_TIME, MIN_SHOP_TIME, MIN_TIME, Jobs, list_jobs
+from core.lemmas import makespan
+from core.machine import Machine, check_machines, durations_by_machine, homes_of
 from core.origin import Calendar, Origin
+from core.plan import PlannedJobs, Standing, TimedPlan, progress_as_told, progress_by_plan, time_plan
+from core.timing import SAME_TIME, finish_after, route_of, run_in_order
 
-Jobs = Mapping[Any, float] | Iterable[float | Job]
-
-MAX_JOBS = 1_000_000
-#: Solvers multiply times by slopes of up to 1e14, and the product must still be a float.
-MAX_TIME = 1e290
-MIN_TIME = 1e-290
-#: The same for the fields of a `Job`, which are multiplied with each other.
-MIN_SHOP_TIME, MAX_SHOP_TIME = 1e-70, 1e70
 #: A slowdown past this factor usually means that b is in the wrong unit.
 SWAMPED = 5e3
-#: Two times closer than this share are the same moment. It absorbs a spreadsheet's rounding.
-SAME_TIME = 1e-9
 #: A finish time is a long sum, so it may pass a date that it meets on paper by this share.
 DATE_TOLERANCE = 1e-12
 
 
 class Instance:
-    """One machine's plan, and the new jobs that arrive at time `now`.
+    """A plan, and the new jobs that arrive at time `now`.
 
     A job of normal duration p that starts at time t takes `p * (a + b * t)`. Jobs are numbered
     from 0, planned jobs first. An instance cannot be changed.
@@ -44,8 +39,11 @@ class Instance:
         a: the factor on every duration at time 0.
         b: how much that factor grows per unit of time.
         now: when the new jobs arrive. Planned jobs that started earlier are frozen.
-        starts: when each planned job starts. It is only needed if the machine stands idle.
+        starts: when each planned job starts. It is only needed if a machine stands idle.
             A job that follows idle time after `now` is released at its start.
+        changeovers: the time between jobs of two families: one number, or a mapping from pairs
+            (from, to), in which "*" is any family.
+        machines: the `Machine`s that can do each other's work. By default there is one.
 
     >>> Instance(planned=[2, 5, 9], new=[1, 4], now=3).frozen
     2
@@ -60,35 +58,27 @@ class Instance:
         *,
         now: float = 0.0,
         starts: Iterable[float] | None = None,
+        changeovers: Changeovers | None = None,
+        machines: Iterable[Machine] | None = None,
         _origin: Origin | None = None,
+        _standing: Standing | None = None,
     ) -> None:
         self.origin = _origin or Origin()
         self.a = check_number("a", a, positive=True)
         self.b = check_number("b", b)
         self.now = check_number("now", now)
-        planned_names, planned_jobs = _unpack("planned", planned)
-        new_names, new_jobs = _unpack("new", new)
-        if hasattr(planned, "iloc") and hasattr(new, "iloc") and _are_row_numbers(planned_names, new_names):
-            planned_names, new_names = [None] * len(planned_jobs), [None] * len(new_jobs)
-        self.names = _name_jobs(planned_names + new_names)
-        columns = _columns(self.names, planned_jobs + new_jobs)
-        #: One entry for each job. A date or a decline cost that a job lacks is infinite.
-        self.durations, self.weights, self.dues, self.deadlines, self.releases, self.decline_costs = columns
-        count = len(planned_jobs)
-        self.planned, self.new = self.durations[:count], self.durations[count:]
-        if len(wrong := np.flatnonzero(np.isfinite(self.decline_costs[:count]))):
-            raise InputError(f"job {self.names[wrong[0]]!r} is planned, and only a new job can have a decline_cost")
-        #: When each planned job starts and ends in the plan.
-        self.starts, self.finishes = self._time_plan(starts)
-        #: What is promised for each planned job: its due date, or else its finish in the plan.
-        self.promises = np.where(np.isfinite(self.dues[:count]), self.dues[:count], self.finishes)
-        #: How many planned jobs have finished or are running at `now`.
-        self.frozen = int(np.searchsorted(self.starts, self.now * (1 - 1e-12)))
-        #: When the machine is free for the first job that can still move.
-        self.free_at = self._free_at()
-        #: The fields of `Job` that bear on the jobs that can still move. Without any, this is the paper's problem.
-        self.fields = self.fields_used(self.frozen, self.free_at)
+        self._take_jobs(planned, new, machines)
+        self.changeovers = check_changeovers(changeovers)
+        self.families = families_of(self.changeovers, self.names, self._naming, self.machines)
+        self._take_plan(self._check_starts(starts), _standing)
+        self.families = self.families.completed(self.open_jobs, np.isfinite(self.machine_durations), self.set_up_for)
+        has_news = any(one.free_at is not None or one.next_job is not None for one in self.machines)
+        #: What bears on the jobs that can still move: fields of `Job`, "family" if there are changeovers,
+        #: and "machine" if there are several. Without any, this is the paper's problem.
+        self.fields = self._fields(may_be_off_plan=has_news or _standing is not None or changeovers is not None)
         self._check_range()
+        if starts is not None and "family" in self.fields:
+            self._warn_of_missing_room()
         self.__setstate__(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -104,15 +94,20 @@ class Instance:
     def __delattr__(self, name: str) -> None:
         raise AttributeError(f"an Instance cannot be changed, so build a new one for another {name}")
 
+    def __repr__(self) -> str:
+        parts = [f"{len(self.planned)} planned", f"{len(self.new)} new", f"a={self.a:g}", f"b={self.b:g}"]
+        if self.now:
+            parts.append(f"now={self.now:g}")
+        if "family" in self.fields:
+            parts.append(f"{len(self.families.names)} families")
+        if "machine" in self.fields:
+            parts.append(f"{self.machine_count} machines")
+        return f"Instance({', '.join(parts)})"
+
     @property
     def clock(self) -> Calendar | None:
         """The `Clock` that `read_jobs` was given or found. Summaries, plots and writers use it by default."""
         return self.origin.clock
-
-    @property
-    def open_planned(self) -> Floats:
-        """The durations of the planned jobs that can still move."""
-        return self.planned[self.frozen :]
 
     @property
     def plan_is_spt(self) -> bool:
@@ -122,97 +117,285 @@ class Instance:
     @cached_property
     def append_cost(self) -> float:
         """The cost of keeping the plan and running every new job after it, shortest first by weight."""
-        jobs = self.appended()[self.frozen :]
-        return float((self.weights[jobs] * self.time(jobs)[1]).sum())
+        lanes = self.dispatched(self.shortest_first(len(self.planned)), self.open_plans)
+        return float(
+            sum((self.weights[jobs] * self.time(jobs, machine)[1]).sum() for machine, jobs in enumerate(lanes))
+        )
 
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
         """Every job with its fields, planned jobs first."""
         columns = self.durations, self.weights, self.dues, self.deadlines, self.releases, self.decline_costs
-        rows = np.column_stack(columns).tolist()
-        values: list[list[Any]] = [[None if value == math.inf else value for value in row] for row in rows]
-        return tuple(Job(name, *row) for name, row in zip(self.names, values, strict=True))
+        jobs = []
+        for number, row in enumerate(np.column_stack(columns).tolist()):
+            values: list[Any] = [None if value == math.inf else value for value in row]
+            named = {field: getattr(self._naming.get(number), field, None) for field in NAMING_FIELDS}
+            jobs.append(Job(self.names[number], *values, **named))
+        return tuple(jobs)
 
     @cached_property
     def all_promises(self) -> Floats:
         """The promise of every job, which is infinite for a new job with no due date."""
         return sealed(np.append(self.promises, self.dues[len(self.planned) :]))
 
-    def fields_used(self, first: int = 0, free_at: float = 0.0) -> tuple[str, ...]:
-        """Return the fields of `Job` that any job from number `first` on has.
+    @cached_property
+    def plans(self) -> tuple[Ints, ...]:
+        """Each machine's planned jobs, in order."""
+        return tuple(sealed(np.flatnonzero(self.homes == machine)) for machine in range(self.machine_count))
 
-        A deadline that an earlier job misses counts too, since it rules out every schedule.
-        """
-        finite = np.isfinite
-        missed = (self.finishes[:first] > self.deadlines[:first] * (1 + DATE_TOLERANCE)).any()
-        given = self.weights != 1, finite(self.dues), finite(self.deadlines), self.releases > free_at
-        used = zip(FIELDS, (*given, finite(self.decline_costs)), strict=True)
-        return tuple(field for field, jobs in used if jobs[first:].any() or (field == "deadline" and missed))
+    @cached_property
+    def frozen_plans(self) -> tuple[Ints, ...]:
+        return tuple(sealed(plan[self.is_frozen[plan]]) for plan in self.plans)
 
-    def shortest_first(self, first: int) -> Ints:
-        """Return the jobs from number `first` on, in the order that costs least if none has to wait."""
-        keys = self.durations[first:]
-        if "weight" in self.fields:
-            keys = keys / (1 + self.b * keys) / self.weights[first:]
-        return first + np.argsort(keys, kind="stable")
-
-    def appended(self) -> Ints:
-        return np.concatenate([np.arange(len(self.planned)), self.shortest_first(len(self.planned))])
-
-    def time(self, jobs: Ints) -> tuple[Floats, Floats]:
-        """Return the start and finish times of jobs that run in this order after the frozen ones."""
-        return run_in_order(self.durations[jobs], self.releases[jobs], self.a, self.b, self.free_at)
+    @cached_property
+    def open_plans(self) -> tuple[Ints, ...]:
+        return tuple(sealed(plan[~self.is_frozen[plan]]) for plan in self.plans)
 
     @property
     def horizon(self) -> float:
-        """No schedule ends later, unless the machine waits without need."""
-        first = max(self.free_at, self.releases[self.frozen :].max(initial=0))
-        return makespan(self.durations[self.frozen :], self.a, self.b, first)
+        """No schedule ends later, unless a machine waits without need."""
+        first = max(self.free_times.max(), self.releases[self.open_jobs].max(initial=0))
+        return makespan(self._longest_durations()[self.open_jobs], self.a, self.b, first + self._most_changeover_time())
 
-    def __repr__(self) -> str:
-        now = f", now={self.now:g}" if self.now else ""
-        return f"Instance({len(self.planned)} planned, {len(self.new)} new, a={self.a:g}, b={self.b:g}{now})"
+    def with_jobs(
+        self,
+        new: Iterable[Job] | None = None,
+        deadlines: Mapping[str, float] | None = None,
+        dues: Mapping[str, float] | None = None,
+    ) -> "Instance":
+        """Return the same shop with other new jobs, or with further deadlines or other due dates, by job name."""
+        count = len(self.planned)
+        jobs = [*self.jobs[:count], *(self.jobs[count:] if new is None else new)]
+        numbers = {job.name: number for number, job in enumerate(jobs)}
+        for field, dates in (("deadline", deadlines or {}), ("due", dues or {})):
+            for name, date in dates.items():
+                if name not in numbers:
+                    raise InputError(f"no job is named {name!r}")
+                job = jobs[numbers[name]]
+                if field == "deadline" and job.deadline is not None:
+                    date = min(date, job.deadline)
+                changes: dict[str, Any] = {field: date}
+                jobs[numbers[name]] = replace(job, **changes)
+        frozen = np.flatnonzero(self.is_frozen).tolist()
+        done = {job: (self.real_starts[job], self.real_finishes[job]) for job in frozen}
+        with warnings.catch_warnings(action="ignore", category=RushfrontWarning):  # They have been given.
+            return Instance(
+                jobs[:count],
+                jobs[count:],
+                self.a,
+                self.b,
+                now=self.now,
+                changeovers=self.changeovers,
+                machines=self.machines or None,
+                _origin=self._origin_for([job.name for job in jobs]),
+                _standing=Standing(self.starts, self.finishes, done, self.free_times),
+            )
 
-    def _time_plan(self, starts: Iterable[float] | None) -> tuple[Floats, Floats]:
+    def fields_used(self, first: int = 0, free_at: float = 0.0) -> tuple[str, ...]:
+        """Return those of `FIELDS` that any job from number `first` on has."""
+        return self._fields_of(np.arange(len(self.names)) >= first, free_at)
+
+    def shortest_first(self, first: int) -> Ints:
+        """Return the open jobs from number `first` on, in the order that costs least if none has to wait."""
+        jobs = first + np.flatnonzero(~self.is_frozen[first:])
+        keys = self.durations[jobs]
+        if "weight" in self.fields:
+            keys = keys / (1 + self.b * keys) / self.weights[jobs]
+        return jobs[np.argsort(keys, kind="stable")]
+
+    def appended(self) -> Ints:
+        """Return the route that keeps the plan, and runs the new jobs after it."""
+        return self.after_frozen(self.dispatched(self.shortest_first(len(self.planned)), self.open_plans))
+
+    def after_frozen(self, lanes: Iterable[Ints]) -> Ints:
+        """Return the route in which each machine runs its frozen jobs, and then these."""
+        return route_of([np.concatenate(parts) for parts in zip(self.frozen_plans, lanes, strict=True)])
+
+    def dispatched(self, jobs: Ints, lanes: Iterable[Ints] | None = None) -> list[Ints]:
+        """Add each job in turn to the end of the lane where it is done first. Lanes hold open jobs only."""
+        given = [jobs[:0]] * self.machine_count if lanes is None else list(lanes)
+        if self.machine_count == 1:
+            return [np.concatenate([given[0], jobs])]
+        free = self.free_times.copy()
+        set_up_for = self.set_up_for.copy()
+        for machine, lane in enumerate(given):
+            if len(lane):
+                free[machine] = self.time(lane, machine)[1][-1]
+                set_up_for[machine] = self.families.of_jobs[lane[-1]]
+        chosen = np.zeros(len(jobs), np.int64)
+        for place, job in enumerate(jobs.tolist()):
+            family = self.families.of_jobs[job]
+            starts = np.maximum(free + self.families.times[set_up_for, family], self.releases[job])
+            finishes = finish_after(starts, self.machine_durations[job], self.a, self.b)
+            machine = int(finishes.argmin())
+            chosen[place] = machine
+            free[machine] = finishes[machine]
+            set_up_for[machine] = family
+        return [np.concatenate([lane, jobs[chosen == machine]]) for machine, lane in enumerate(given)]
+
+    def time(self, jobs: Ints, machine: int = 0) -> tuple[Floats, Floats]:
+        """Return the start and finish times of jobs that run in this order after a machine's frozen ones."""
+        pauses = None if self.changeovers is None else self.families.before_each(jobs, self.set_up_for[machine])
+        durations = self.machine_durations[jobs, machine]
+        return run_in_order(durations, self.releases[jobs], self.a, self.b, self.free_times[machine], pauses)
+
+    def _take_jobs(self, planned: Jobs, new: Jobs, machines: Iterable[Machine] | None) -> None:
+        listed = list_jobs(planned, new)
+        count = listed.planned
+        self.names = listed.names
+        self._naming = listed.naming
+        #: One entry for each job. A date or a decline cost that a job lacks is infinite.
+        self.durations = listed.columns["duration"]
+        self.weights = listed.columns["weight"]
+        self.dues = listed.columns["due"]
+        self.deadlines = listed.columns["deadline"]
+        self.releases = listed.columns["release"]
+        self.decline_costs = listed.columns["decline_cost"]
+        #: Empty if the one machine has no name.
+        self.machines = check_machines(machines, listed.naming.values())
+        self.machine_count = max(len(self.machines), 1)
+        #: `machine_durations[job, machine]`, which is infinite where the job may not run.
+        self.machine_durations = durations_by_machine(self.durations, count, listed.naming, self.machines)
+        #: The number of each planned job's machine.
+        self.homes = homes_of(self.names[:count], listed.naming, self.machines)
+        self.durations[:count] = self.machine_durations[np.arange(count), self.homes]
+        if self.machine_count == 1:
+            self.durations = self.machine_durations[:, 0]
+        self.planned = self.durations[:count]
+        self.new = self.durations[count:]
+
+    def _check_starts(self, starts: Iterable[float] | None) -> Floats | None:
         if starts is None:
-            return run_in_order(self.planned, self.releases[: len(self.planned)], self.a, self.b, 0.0)
+            return None
         given = [check_number("a start time", start) for start in starts]
         if len(given) != len(self.planned):
             raise InputError(f"there are {len(given)} start times for {len(self.planned)} planned jobs")
-        times, time = [], 0.0
-        for k, (name, duration, start) in enumerate(zip(self.names, self.planned.tolist(), given, strict=False)):
-            if start < time * (1 - SAME_TIME):
-                raise InputError(f"job {name!r} starts at {start:g}, before the job ahead of it ends at {time:g}")
-            if start < (release := float(self.releases[k])) * (1 - SAME_TIME):
-                raise InputError(f"job {name!r} starts at {start:g}, before its release at {release:g}")
-            if start <= max(time, release) * (1 + SAME_TIME):
-                start = max(time, release)
-            elif start > self.now * (1 + SAME_TIME):
-                self.releases[k] = start
-            time = start + duration * (self.a + self.b * start)
-            times.append((start, time))
-        table = np.array(times).reshape(-1, 2)
-        return table[:, 0], table[:, 1]
+        return np.array(given)
 
-    def _free_at(self) -> float:
-        free = max(self.now, float(self.finishes[self.frozen - 1])) if self.frozen else self.now
-        if self.frozen < len(self.planned) and self.starts[self.frozen] <= free * (1 + SAME_TIME):
-            return float(self.starts[self.frozen])
-        return free
+    def _take_plan(self, starts: Floats | None, standing: Standing | None) -> None:
+        count = len(self.planned)
+        #: When each planned job starts and ends in the plan.
+        self.starts = np.zeros(count)
+        self.finishes = np.zeros(count)
+        #: Whether each job has finished or is running at `now`, and the real times of those that have.
+        self.is_frozen = np.zeros(len(self.names), bool)
+        self.real_starts = np.zeros(count)
+        self.real_finishes = np.zeros(count)
+        #: When each machine is free for the first job that can still move, and the family that it last ran.
+        self.free_times = np.zeros(self.machine_count)
+        self.set_up_for = self.families.of_machines.copy()
+        for machine in range(self.machine_count):
+            self._take_machine(machine, starts, standing)
+        #: What is promised for each planned job: its due date, or else its finish in the plan.
+        self.promises = np.where(np.isfinite(self.dues[:count]), self.dues[:count], self.finishes)
+        #: How many jobs are frozen. On one machine, they are the first.
+        self.frozen = int(self.is_frozen.sum())
+        #: When the first machine is free.
+        self.free_at = float(self.free_times.min())
+        #: The jobs that can still move: each machine's plan in turn, and then the new jobs.
+        self.open_jobs = np.concatenate([*self.open_plans, np.arange(count, len(self.names))])
+        #: The durations of the planned ones among them.
+        self.open_planned = self.durations[self.open_jobs[: count - self.frozen]]
+
+    def _take_machine(self, number: int, starts: Floats | None, standing: Standing | None) -> None:
+        plan = self.plans[number]
+        machine = self.machines[number] if self.machines else None
+        names = self.names[: len(plan)] if self.machine_count == 1 else [self.names[job] for job in plan.tolist()]
+        changeovers = self.families.before_each(plan, self.families.of_machines[number])
+        jobs = PlannedJobs(names, self.durations[plan], self.releases[plan], changeovers)
+        if standing is None:
+            timed = time_plan(jobs, None if starts is None else starts[plan].tolist(), self.a, self.b, self.now)
+            progress = progress_by_plan(jobs, timed, machine, self.now)
+        else:
+            timed = TimedPlan(standing.starts[plan], standing.finishes[plan], jobs.releases)
+            progress = progress_as_told(standing, plan.tolist(), machine, self.now)
+            if standing.free_times is not None:
+                progress = progress._replace(free_at=standing.free_times[number])
+        frozen = plan[: len(progress.starts)]
+        self.starts[plan] = timed.starts
+        self.finishes[plan] = timed.finishes
+        self.releases[plan] = timed.releases
+        self.is_frozen[frozen] = True
+        self.real_starts[frozen] = progress.starts
+        self.real_finishes[frozen] = progress.finishes
+        self.free_times[number] = progress.free_at
+        if len(frozen):
+            self.set_up_for[number] = self.families.of_jobs[frozen[-1]]
+
+    def _fields(self, may_be_off_plan: bool) -> tuple[str, ...]:
+        found = set(self._fields_of(~self.is_frozen, self.free_at))
+        # A deadline that a frozen job misses rules out every schedule.
+        deadlines = self.deadlines[: len(self.planned)]
+        if (self.is_frozen[: len(self.planned)] & (self.real_finishes > deadlines * (1 + DATE_TOLERANCE))).any():
+            found.add("deadline")
+        if may_be_off_plan and self._is_off_plan():  # The plan's finishes then act as due dates.
+            found.add("due")
+        if self.families.times.any():
+            found.add("family")
+        if self.machine_count > 1:
+            found.add("machine")
+        return tuple(field for field in (*FIELDS, *NAMING_FIELDS) if field in found)
+
+    def _fields_of(self, jobs: np.ndarray, free_at: float) -> tuple[str, ...]:
+        has = {
+            "weight": self.weights != 1,
+            "due": np.isfinite(self.dues),
+            "deadline": np.isfinite(self.deadlines),
+            "release": self.releases > free_at,
+            "decline_cost": np.isfinite(self.decline_costs),
+        }
+        return tuple(field for field in FIELDS if has[field][jobs].any())
+
+    def _is_off_plan(self) -> bool:
+        """Whether some job would not end as planned, even with no new job and no move."""
+        return any(
+            not np.array_equal(self.time(plan, machine)[1], self.finishes[plan])
+            for machine, plan in enumerate(self.open_plans)
+        )
+
+    def _longest_durations(self) -> Floats:
+        return np.where(np.isfinite(self.machine_durations), self.machine_durations, 0).max(axis=1)
+
+    def _most_changeover_time(self) -> float:
+        return float(self.families.times.max(axis=0)[self.families.of_jobs[self.open_jobs]].sum())
+
+    def _origin_for(self, names: list[str]) -> Origin:
+        """Return what the file said, for a list of jobs that may lack some of its jobs or have others."""
+        if self.origin.unused_times is None:
+            return self.origin
+        known = dict(zip(self.names, self.origin.unused_times.tolist(), strict=True))
+        return self.origin._replace(unused_times=np.array([known.get(name, math.inf) for name in names]))
+
+    def _warn_of_missing_room(self) -> None:
+        squeezed = []
+        for machine, plan in enumerate(self.plans):
+            ready = np.append(0.0, self.finishes[plan])[:-1]
+            ready += self.families.before_each(plan, self.families.of_machines[machine])
+            squeezed += plan[(self.starts[plan] < ready * (1 - SAME_TIME)) & ~self.is_frozen[plan]].tolist()
+        if squeezed:
+            others = f" and {len(squeezed) - 1:,} more" if len(squeezed) > 1 else ""
+            warnings.warn(
+                f"the plan's starts leave no room for the changeover before job {self.names[squeezed[0]]!r}{others}. "
+                "They still fix the order and the promises, but the work is pushed back.",
+                RushfrontWarning,
+                stacklevel=3,
+            )
 
     def _check_range(self) -> None:
-        first = max(self.free_at, self.releases.max())
+        longest = self._longest_durations()
         with np.errstate(over="ignore", invalid="ignore"):
-            growth = np.prod(1 + self.b * self.durations[self.frozen :])
-            end = first + (self.a + self.b * first) * growth * self.durations.sum()
-            slowdown = (1 + self.b * first / self.a) * growth
+            first = max(self.free_times.max(), self.releases.max()) + self._most_changeover_time()
+            growth = np.prod(1 + self.b * longest[self.open_jobs])
+            end = first + (self.a + self.b * first) * growth * longest.sum()
+            slowdown = (1 + self.b * first / self.a) * growth ** (1 / self.machine_count)
             in_range = max(end, growth) * len(self.names) < MAX_TIME and np.isfinite(end)
         if not in_range:
             cause = f"they grow like exp(b * total duration), so check that b = {self.b:g} is per unit of duration"
             raise InputError(f"finish times overflow: {cause if slowdown > 2 else 'use a larger time unit'}")
-        if self.fields and not MIN_SHOP_TIME < self.durations.min() * self.a <= end < MAX_SHOP_TIME:
+        shortest = self.machine_durations.min()
+        if self.fields and not MIN_SHOP_TIME < shortest * self.a <= end < MAX_SHOP_TIME:
             raise InputError(f"times must lie between {MIN_SHOP_TIME:g} and {MAX_SHOP_TIME:g}; check the unit and b")
-        if self.durations.min() * min(self.a, 1) < MIN_TIME:
+        if shortest * min(self.a, 1) < MIN_TIME:
             raise InputError("finish times underflow: use a smaller time unit")
         if slowdown > SWAMPED:
             warnings.warn(
@@ -221,59 +404,3 @@ class Instance:
                 RushfrontWarning,
                 stacklevel=3,
             )
-
-
-def _unpack(kind: str, jobs: Jobs) -> tuple[list[str | None], list[object]]:
-    if hasattr(jobs, "columns"):
-        raise InputError(f"{kind} is a table; read_jobs makes an instance from a DataFrame")
-    if getattr(getattr(jobs, "dtype", None), "kind", None) in ("m", "M"):
-        raise InputError(f"{kind} holds times, which need a unit; divide them by one, or give read_jobs a DataFrame")
-    if hasattr(jobs, "items"):  # A mapping, or a pandas Series.
-        pairs = list(jobs.items())
-        labels, index = [name for name, _ in pairs], getattr(jobs, "index", None)
-        # The labels 0, 1, 2, ... of a Series that was never given an index are not names.
-        if index is None or index.name is not None or set(labels) != set(range(len(labels))):
-            return [str(name) for name in labels], [duration for _, duration in pairs]
-    if isinstance(jobs, str | bytes) or not isinstance(jobs, Iterable):
-        raise InputError(f"{kind} must be a list of durations or jobs, or a {{name: duration}} mapping, not {jobs!r}")
-    values: list[object] = jobs.tolist() if isinstance(jobs, np.ndarray) and jobs.ndim else list(jobs)
-    return [job.name if isinstance(job, Job) else None for job in values], values
-
-
-def _are_row_numbers(planned: list[str | None], new: list[str | None]) -> bool:
-    """Whether the labels of two Series are numbers that repeat, and so cannot be names."""
-    labels = [label for label in planned + new if label is not None]
-    return all(map(str.isdecimal, labels)) and len(set(labels)) < len(labels)
-
-
-def _name_jobs(given: list[str | None]) -> tuple[str, ...]:
-    """Call each unnamed job J1, J2, ... by its place, and step around names that are taken."""
-    if not given:
-        raise InputError("there are no jobs")
-    if len(given) > MAX_JOBS:
-        raise LimitError(f"there are {len(given):,} jobs, and the limit is {MAX_JOBS:,}")
-    taken = Counter(name for name in given if name is not None)
-    for name, times in taken.items():
-        if times > 1:
-            raise InputError(f"duplicate job name {name!r}")
-        if not name.strip():
-            raise InputError("a job has an empty name")
-    spare = (f"J{k}" for k in count(len(given) + 1) if f"J{k}" not in taken)
-    return tuple(name or (next(spare) if f"J{k}" in taken else f"J{k}") for k, name in enumerate(given, 1))
-
-
-def _columns(names: tuple[str, ...], jobs: list[object]) -> list[Floats]:
-    """Return the durations, and then each field of `Job`."""
-    columns = [np.full(len(jobs), value) for value in (0.0, 1.0, math.inf, math.inf, 0.0, math.inf)]
-    durations = [job if type(job) is float and 0 < job < MAX_TIME else None for job in jobs]
-    for k in (k for k, duration in enumerate(durations) if duration is None):
-        if not isinstance(job := jobs[k], Job):
-            durations[k] = check_number(f"the duration of job {names[k]!r}", job, positive=True)
-            continue
-        durations[k] = job.duration
-        for field, column in zip(FIELDS, columns[1:], strict=True):
-            if (value := getattr(job, field)) is not None:
-                if abs(value) > MAX_SHOP_TIME or (field == "weight" and value < MIN_SHOP_TIME):
-                    raise LimitError(f"the {field} of job {names[k]!r} is out of range: {value:g}")
-                column[k] = value
-    return [np.array(durations), *columns[1:]]

@@ -1,12 +1,15 @@
 """A job as a shop has it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from core.errors import check_number
+from core.errors import InputError, check_name, check_number
 
-#: The fields that the paper's jobs lack.
+#: The numbers that the paper's jobs lack.
 FIELDS = ("weight", "due", "deadline", "release", "decline_cost")
+#: The fields that name a family or machines.
+NAMING_FIELDS = ("family", "machine", "eligible")
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,10 @@ class Job:
         deadline: no returned schedule ends the job later.
         release: the job starts no earlier, and the machine may wait for it.
         decline_cost: a new job with this field may be turned down, which adds it to the cost.
+        family: what the machine must be set up for. It matters if the instance has `changeovers`.
+        machine: where the plan runs the job. A new job that has this and no `eligible` runs there.
+        eligible: the machines where it may run, or a mapping from them to its normal duration there.
+            By default it may run anywhere.
 
     >>> Job("R", 2, due=5)
     Job('R', 2, due=5)
@@ -31,19 +38,50 @@ class Job:
     deadline: float | None = None
     release: float = 0
     decline_cost: float | None = None
+    _: KW_ONLY
+    family: str | None = None
+    machine: str | None = None
+    eligible: Iterable[str] | Mapping[str, float] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         values: dict[str, Any] = vars(self)
         values["name"] = str(self.name)
-        values["release"] = 0 if self.release is None else self.release
-        for field in ("duration", *FIELDS):
-            positive = field in ("duration", "weight")
-            if values[field] is not None or positive:
-                signed = field in ("due", "deadline", "release")
-                what = f"the {field} of job {self.name!r}"
-                values[field] = check_number(what, values[field], positive=positive, signed=signed)
+        if self.release is None:
+            values["release"] = 0
+        for name in ("duration", *FIELDS):
+            positive = name in ("duration", "weight")
+            if values[name] is not None or positive:
+                signed = name in ("due", "deadline", "release")
+                values[name] = check_number(self._called(name), values[name], positive=positive, signed=signed)
+        for name in ("family", "machine"):
+            if values[name] is not None:
+                values[name] = check_name(self._called(name), values[name])
+        if self.eligible is not None:
+            values["eligible"] = self._checked_eligible()
 
     def __repr__(self) -> str:
-        given = [field for field in FIELDS if getattr(self, field) != getattr(Job, field)]
-        fields = "".join(f", {field}={getattr(self, field):.15g}" for field in given)
-        return f"Job({self.name!r}, {self.duration:.15g}{fields})"
+        parts = [repr(self.name), f"{self.duration:.15g}"]
+        parts += [f"{name}={getattr(self, name):.15g}" for name in FIELDS if getattr(self, name) != getattr(Job, name)]
+        parts += [f"{name}={getattr(self, name)!r}" for name in NAMING_FIELDS if getattr(self, name) is not None]
+        return f"Job({', '.join(parts)})"
+
+    def _called(self, name: str) -> str:
+        return f"the {name} of job {self.name!r}"
+
+    def _checked_eligible(self) -> tuple[str, ...] | dict[str, float]:
+        what = f"an eligible machine of job {self.name!r}"
+        if isinstance(self.eligible, Mapping):
+            return {
+                check_name(what, machine): check_number(
+                    f"{self._called('duration')} on {machine!r}", time, positive=True
+                )
+                for machine, time in self.eligible.items()
+            }
+        if isinstance(self.eligible, str):
+            return (check_name(what, self.eligible),)
+        if not isinstance(self.eligible, Iterable):
+            raise InputError(f"eligible, of job {self.name!r}, must list machines or map them to durations")
+        machines = [check_name(what, machine) for machine in self.eligible]
+        if isinstance(self.eligible, set | frozenset):
+            machines.sort()
+        return tuple(dict.fromkeys(machines))

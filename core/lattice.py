@@ -13,12 +13,13 @@ from typing import Any, Literal
 import numpy as np
 
 from core.arrays import Floats, Ints, suffix_sums
+from core.capabilities import SHOP_NEEDS, describe_field
 from core.errors import InputError, check_choice
 from core.instance import Instance
 from core.measures import MEASURES, is_whole, takes_largest, tolerances
 from core.schedule import with_frozen
 
-Scope = Literal["all", "keep-order"]
+Scope = Literal["all", "keep-order", "few-moves"]
 
 
 class Lattice:
@@ -31,9 +32,9 @@ class Lattice:
         self.instance = instance
         self.measure = check_choice("disruption", measure, MEASURES)
         if instance.fields:
+            cases = describe_field(instance.fields[-1] if instance.fields[-1] in SHOP_NEEDS else instance.fields[0])
             raise InputError(
-                f"this rests on the paper's theorems, which do not hold for jobs with a {instance.fields[0]} field; "
-                "use solve, with method auto"
+                f"this rests on the paper's theorems, which do not hold for {cases}; use solve, with method auto"
             )
         self.scope: Scope = "all" if order_is_best(instance, measure) else "keep-order"
         self.planned = instance.open_planned
@@ -151,7 +152,8 @@ def _blocks(planned: Floats, b: float) -> tuple[Ints, Floats]:
     for end, (work, weight) in enumerate(zip((planned * growth[:-1]).tolist(), growth[1:].tolist(), strict=True), 1):
         while runs and runs[-1][1] / runs[-1][2] > work / weight * (1 + 1e-15):
             _, earlier_work, earlier_weight = runs.pop()
-            work, weight = work + earlier_work, weight + earlier_weight
+            work += earlier_work
+            weight += earlier_weight
         runs.append((end, work, weight))
     ends, works, weights = (np.array(column) for column in zip(*runs, strict=True))
     return np.append(0, ends), np.maximum.accumulate(works / weights)

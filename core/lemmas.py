@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
+from core.timing import run_in_order
 
 
 def finish_times(durations: ArrayLike, a: float = 1.0, b: float = 0.0, start: float = 0.0) -> Floats:
@@ -15,23 +16,8 @@ def finish_times(durations: ArrayLike, a: float = 1.0, b: float = 0.0, start: fl
     >>> finish_times([2, 5], a=1, b=0.5).tolist()
     [2.0, 12.0]
     """
-    times, time = [], float(start)
-    for duration in np.asarray(durations, dtype=float).tolist():
-        time += duration * (a + b * time)
-        times.append(time)
-    return np.array(times)
-
-
-def run_in_order(durations: Floats, releases: Floats, a: float, b: float, free: float) -> tuple[Floats, Floats]:
-    """Return the start and finish times of jobs that run in this order, each as early as its release allows."""
-    times, time = [], float(free)
-    for duration, release in zip(durations.tolist(), releases.tolist(), strict=True):
-        if time < release:
-            time = release
-        time += duration * (a + b * time)
-        times.append(time)
-    finish = np.array(times)
-    return np.maximum(np.append(free, finish)[:-1], releases), finish
+    normal = np.asarray(durations, dtype=float)
+    return run_in_order(normal, np.full(len(normal), -np.inf), a, b, start)[1]
 
 
 def makespan(durations: ArrayLike, a: float = 1.0, b: float = 0.0, start: float = 0.0) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.arrays import Floats
-from core.errors import check_number
+from core.arrays import Floats, Ints
+from core.errors import InputError, check_choice, check_number
 from core.instance import DATE_TOLERANCE, Instance
 from core.lemmas import makespan
 
@@ -12,6 +12,14 @@ MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift", "broken-prom
 TOLERANCE = 1e-14
 #: Rounding never excuses more than this share of a budget.
 BUDGET_SLACK = 1e-6
+
+
+def check_measure(instance: Instance, measure: object) -> str:
+    """Return the name of a measure that has a meaning for this instance, or refuse it."""
+    name = check_choice("disruption", measure, MEASURES)
+    if counts_places(name) and instance.machine_count > 1:
+        raise InputError(f"{name} counts places on one machine, so it cannot serve several; use a measure of delay")
+    return name
 
 
 def counts_places(measure: str) -> bool:
@@ -40,7 +48,9 @@ def tolerances(instance: Instance, measure: str) -> tuple[float, float]:
 
     Each objective has its own scale. Long new jobs at the end inflate the cost, but never a delay.
     """
-    cost = TOLERANCE * instance.append_cost * (4 if instance.fields else 1)
+    cost = TOLERANCE * instance.append_cost
+    if instance.fields:
+        cost *= 4
     if is_whole(measure):
         return cost, 1e-9
     disruption = 4 * TOLERANCE * disruption_scale(instance, measure)
@@ -55,13 +65,20 @@ def disruption_scale(instance: Instance, measure: str) -> float:
         planned = instance.open_planned
         passing = instance.new[instance.new < planned.max(initial=0)]
         latest = makespan(np.append(planned, passing), instance.a, instance.b, instance.free_at)
-        return latest * (1 if takes_largest(measure) else len(planned)) or instance.append_cost
-    sizes = []
-    for jobs in (instance.appended()[instance.frozen :], instance.shortest_first(instance.frozen)):
-        promises = instance.all_promises[jobs]
-        each = np.where(np.isfinite(promises), instance.time(jobs)[1] - np.minimum(promises, 0), 0)
-        sizes.append(each.max() if takes_largest(measure) else each @ instance.weights[jobs])
-    return float(max(sizes)) or instance.append_cost
+        scale = latest if takes_largest(measure) else latest * len(planned)
+        return scale or instance.append_cost
+    appended = instance.dispatched(instance.shortest_first(len(instance.planned)), instance.open_plans)
+    all_sorted = instance.dispatched(instance.shortest_first(0))
+    scale = max(_size_of_times(instance, measure, lanes) for lanes in (appended, all_sorted))
+    return scale or instance.append_cost
+
+
+def _size_of_times(instance: Instance, measure: str, lanes: list[Ints]) -> float:
+    jobs = np.concatenate(lanes)
+    finishes = np.concatenate([instance.time(lane, machine)[1] for machine, lane in enumerate(lanes)])
+    promises = instance.all_promises[jobs]
+    each = np.where(np.isfinite(promises), finishes - np.minimum(promises, 0), 0)
+    return float(each.max(initial=0) if takes_largest(measure) else each @ instance.weights[jobs])
 
 
 def allowance(instance: Instance, measure: str, budget: float) -> float:

@@ -11,14 +11,15 @@ from core.arrays import Floats, Ints
 from core.front import Front, nondominated, pareto_front
 from core.instance import Instance
 from core.schedule import left_out, with_frozen
+from core.timing import lanes_of
 
 Orders = NDArray[np.int32]
 
 
 class Pool(NamedTuple):
-    """Points, and a row for each: the jobs that run, an end mark, then the jobs that are declined.
+    """Points, and a row for each: each machine's jobs followed by its mark, then the jobs that are declined.
 
-    Jobs are numbered as in a `Problem`, and the end mark is the next number.
+    Jobs are numbered as in a `Problem`, and the marks take the next numbers.
     """
 
     points: Floats
@@ -31,15 +32,27 @@ class Pool(NamedTuple):
         return Pool(points[kept], orders[kept])
 
     def front(self, instance: Instance, measure: str) -> Front:
-        return pareto_front(instance, measure, self.points, partial(_order, instance, self.orders))
+        return pareto_front(instance, measure, self.points, partial(_route, instance, self.orders))
 
 
-def as_rows(instance: Instance, orders: Iterable[Ints]) -> Orders:
-    """Turn orders of an instance's jobs into the rows of a pool."""
-    frozen, mark = instance.frozen, len(instance.names)
-    rows = [np.concatenate([order[frozen:], [mark], left_out(instance, order)]) - frozen for order in orders]
-    return np.array(rows, np.int32).reshape(-1, mark - frozen + 1)
+def as_rows(instance: Instance, routes: Iterable[Ints]) -> Orders:
+    """Turn routes of an instance's jobs into the rows of a pool."""
+    size = len(instance.open_jobs)
+    numbers = np.zeros(len(instance.names), np.int64)
+    numbers[instance.open_jobs] = np.arange(size)
+    rows = []
+    for route in routes:
+        parts = []
+        for machine, lane in enumerate(lanes_of(route)):
+            parts += [numbers[lane[~instance.is_frozen[lane]]], np.array([size + machine])]
+        rows.append(np.concatenate([*parts, numbers[left_out(instance, route)]]))
+    return np.array(rows, np.int32).reshape(-1, size + instance.machine_count)
 
 
-def _order(instance: Instance, orders: Orders, k: int) -> Ints:
-    return with_frozen(instance, orders[k, : orders[k].argmax()])
+def as_route(instance: Instance, row: Orders) -> Ints:
+    """Turn a pool's row into a route. The last mark is its highest number."""
+    return with_frozen(instance, row[: row.argmax()])
+
+
+def _route(instance: Instance, orders: Orders, k: int) -> Ints:
+    return as_route(instance, orders[k])

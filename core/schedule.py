@@ -1,17 +1,21 @@
 """A schedule, its two objectives, and the two everyday policies."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints, read_only
-from core.errors import InputError, check_choice
 from core.instance import Instance
-from core.measures import MEASURES, counts_places, passed_after, takes_largest
+from core.measures import check_measure, counts_places, passed_after, takes_largest
+from core.moves import moved_jobs
+from core.orders import Order, check_order
 from core.origin import Calendar
 from core.tables import data_frame, schedule_header, schedule_rows, schedule_settings
+from core.timing import NEXT_MACHINE, lanes_of, route_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -21,8 +25,8 @@ if TYPE_CHECKING:
 class Schedule:
     """An order of the jobs that run, with its times and objectives.
 
-    Every array runs in the order of work, so `finish[k]` belongs to job `order[k]`.
-    Frozen jobs come first and count in neither objective.
+    Every array runs in the order of work, so `finish[k]` belongs to job `order[k]`. With several
+    machines, that is the order of the starts. Frozen jobs count in neither objective.
     """
 
     instance: Instance = field(repr=False)
@@ -37,112 +41,177 @@ class Schedule:
     disruption: float
     #: The name of the disruption measure.
     measure: str = field(repr=False)
+    #: Each machine's jobs by number, frozen ones first.
+    lanes: tuple[Ints, ...] = field(repr=False)
 
     @property
     def sequence(self) -> list[str]:
         """The job names in the order of work."""
-        return [self.instance.names[job] for job in self.order.tolist()]
+        return self._names(self.order)
 
     @property
     def declined(self) -> list[str]:
         """The names of the new jobs that are turned down."""
-        return [self.instance.names[job] for job in left_out(self.instance, self.order).tolist()]
+        return self._names(left_out(self.instance, self.order))
 
     @property
     def missed_deadlines(self) -> list[str]:
         """The jobs that end after their deadline. No solver returns a schedule that has any."""
         missed = self.finish > passed_after(self.instance, self.instance.deadlines[self.order])
-        return [self.instance.names[job] for job in self.order[missed].tolist()]
+        return self._names(self.order[missed])
 
     @property
     def broken_promises(self) -> int:
         """How many jobs end later than promised."""
         return int(np.count_nonzero(self.delay))
 
+    @property
+    def moved(self) -> list[str]:
+        """A smallest set of planned jobs that must be taken out of their place and put back elsewhere."""
+        return self._names(self._moved)
+
+    @property
+    def machine(self) -> list[str | None]:
+        """The name of each job's machine, which is None if the one machine has no name."""
+        names: list[str | None] = [machine.name for machine in self.instance.machines] or [None]
+        numbers = [np.full(len(lane), number) for number, lane in enumerate(self.lanes)]
+        return [names[number] for number in self._in_order_of_work(numbers).tolist()]
+
+    @property
+    def changeover(self) -> Floats:
+        """The time that its machine needs before each job."""
+        families = self.instance.families
+        times = [families.before_each(lane, families.of_machines[machine]) for machine, lane in enumerate(self.lanes)]
+        return self._in_order_of_work(times)
+
+    @property
+    def route(self) -> Ints:
+        """The lanes, end to end."""
+        return route_of(self.lanes)
+
     def to_pandas(self, clock: Calendar | None = None) -> "DataFrame":
         """Return the table that `write_schedule` writes. `read_jobs` takes it as the next plan."""
         clock = clock or self.instance.clock
-        header, settings = schedule_header(self.instance, clock), schedule_settings(self.instance, clock, None)
+        header = schedule_header(self.instance, clock)
+        settings = schedule_settings(self.instance, clock, None)
         return data_frame(list(schedule_rows(self, clock)), header, settings)
 
+    @cached_property
+    def _moved(self) -> Ints:
+        return moved_jobs(self.instance, self.lanes)
 
-def evaluate(instance: Instance, order: ArrayLike, disruption: str = "total-delay") -> Schedule:
+    def _names(self, jobs: Ints) -> list[str]:
+        return [self.instance.names[job] for job in jobs.tolist()]
+
+    def _in_order_of_work(self, by_lane: Sequence[np.ndarray]) -> np.ndarray:
+        values = np.concatenate(by_lane)
+        by_job = np.zeros(len(self.instance.names), values.dtype)
+        by_job[np.concatenate(self.lanes)] = values
+        return by_job[self.order]
+
+
+def evaluate(instance: Instance, order: Order, disruption: str = "total-delay") -> Schedule:
     """Time the jobs in `order`, which lists every job once, by index or by name, frozen jobs first.
 
-    A job with a decline cost may be left out, and is then declined.
+    With several machines, `order` maps each machine's name to its jobs. A job with a decline cost
+    may be left out, and is then declined.
 
     >>> schedule = evaluate(Instance(planned=[2, 5], new=[1]), [0, 2, 1])
     >>> schedule.cost, schedule.disruption
     (13.0, 1.0)
     """
-    check_choice("disruption", disruption, MEASURES)
-    jobs = _check_order(instance, order)
-    frozen, planned = instance.frozen, jobs < len(instance.planned)
-    begins, ends = instance.time(jobs[frozen:])
-    start, finish = np.append(instance.starts[:frozen], begins), np.append(instance.finishes[:frozen], ends)
-    promised, weights = instance.all_promises[jobs], instance.weights[jobs]
-    # The same jobs in another order end at the same time (Lemma 1), but for rounding.
-    delay = np.where(finish > passed_after(instance, promised), finish - promised, 0.0)
-    delay[:frozen], promised[np.isinf(promised)] = 0, np.nan
-    if counts_places(disruption):
-        each = np.abs(np.flatnonzero(planned) - jobs[planned])
-    else:
-        each = {"total-delay": weights * delay, "max-delay": delay}.get(disruption, delay > 0)
-    total = each.max(initial=0) if takes_largest(disruption) else each.sum()
-    cost = (weights[frozen:] * ends).sum() + instance.decline_costs[left_out(instance, jobs)].sum()
-    start, finish, promised, delay = map(read_only, (start, finish, promised, delay))
-    return Schedule(instance, read_only(jobs), start, finish, promised, delay, float(cost), float(total), disruption)
+    check_measure(instance, disruption)
+    return _timed(instance, check_order(instance, order), disruption)
+
+
+def evaluate_route(instance: Instance, route: Ints, measure: str) -> Schedule:
+    """Time a route that a solver has made."""
+    if instance.machine_count == 1:
+        return evaluate(instance, route, measure)
+    names = [machine.name for machine in instance.machines]
+    return evaluate(instance, dict(zip(names, lanes_of(route), strict=True)), measure)
 
 
 def append_new(instance: Instance, disruption: str = "total-delay") -> Schedule:
-    """Keep the plan and run every new job after it, shortest first by weight.
+    """Keep the plan and run every new job after it, shortest first by weight, on the machine that ends it first.
 
     This moves no planned job, but it may miss a due date or a deadline.
     """
-    return evaluate(instance, instance.appended(), disruption)
+    return evaluate_route(instance, instance.appended(), disruption)
 
 
 def sort_all(instance: Instance, disruption: str = "total-delay") -> Schedule:
-    """Run every job that can move shortest first, by weight.
+    """Run every job that can move shortest first, by weight, on the machine that ends it first.
 
-    No schedule costs less, unless a job has a release or may be declined. It may miss a deadline.
+    No schedule costs less, unless there are releases, declines, changeovers or several machines.
+    It may miss a deadline.
     """
-    return evaluate(
-        instance, np.append(np.arange(instance.frozen), instance.shortest_first(instance.frozen)), disruption
-    )
+    route = instance.after_frozen(instance.dispatched(instance.shortest_first(0)))
+    return evaluate_route(instance, route, disruption)
+
+
+def without_new(instance: Instance, measure: str = "total-delay") -> Schedule | None:
+    """Return the plan as things stand, with no new job and no move, or None if nothing is planned."""
+    if not len(instance.planned):
+        return None
+    return append_new(instance.with_jobs(new=[]), measure)
 
 
 def sorting_is_cheapest(instance: Instance) -> bool:
-    """Whether no schedule costs less than `sort_all`. Filling a wait, or declining a job, can."""
-    return not {"release", "decline_cost"} & set(instance.fields)
+    """Whether no schedule costs less than `sort_all`."""
+    return not {"release", "decline_cost", "family", "machine"} & set(instance.fields)
 
 
 def left_out(instance: Instance, order: Ints) -> Ints:
-    """Return the jobs that an order lacks."""
-    return np.flatnonzero(np.bincount(order, minlength=len(instance.names)) == 0)
+    """Return the jobs that an order or a route lacks."""
+    runs = np.bincount(order[order != NEXT_MACHINE], minlength=len(instance.names))
+    return np.flatnonzero(runs == 0)
 
 
 def with_frozen(instance: Instance, open_order: ArrayLike) -> Ints:
-    """Turn an order of the jobs that can move, numbered from 0, into an order of all jobs."""
-    return np.concatenate([np.arange(instance.frozen), np.asarray(open_order, dtype=np.int64) + instance.frozen])
+    """Turn an order of a `Problem`'s jobs into a route. Any higher number marks the end of a machine."""
+    numbers = np.asarray(open_order, dtype=np.int64)
+    if instance.machine_count == 1:
+        return np.concatenate([np.arange(instance.frozen), numbers + instance.frozen])
+    route = np.append(instance.open_jobs, NEXT_MACHINE)[numbers.clip(max=len(instance.open_jobs))]
+    return instance.after_frozen(lanes_of(route))
 
 
-def _check_order(instance: Instance, order: ArrayLike) -> Ints:
-    try:
-        jobs = np.asarray(order)
-    except ValueError:  # Ragged lists.
-        jobs = np.empty(0)
-    if jobs.dtype.kind in "UO" and jobs.ndim == 1 and all(isinstance(name, str) for name in jobs.tolist()):
-        index = {name: k for k, name in enumerate(instance.names)}
-        if unknown := [name for name in jobs.tolist() if name not in index]:
-            raise InputError(f"no job is named {unknown[0]!r}")
-        jobs = np.array([index[name] for name in jobs.tolist()], np.int64)
-    size = len(instance.names)
-    valid = jobs.ndim == 1 and (not jobs.size or (jobs.dtype.kind in "iu" and 0 <= jobs.min() <= jobs.max() < size))
-    runs = np.bincount(jobs.astype(np.int64), minlength=size) if valid else np.full(size, 2)
-    if ((runs > 1) | ((runs == 0) & np.isinf(instance.decline_costs))).any():
-        declinable = ", except those that it declines" * ("decline_cost" in instance.fields)
-        raise InputError(f"an order must list each job index from 0 to {size - 1} once{declinable}")
-    if not np.array_equal(jobs[: instance.frozen], np.arange(instance.frozen)):
-        raise InputError(f"an order must start with the {instance.frozen} frozen jobs, as planned")
-    return jobs.astype(np.int64)
+def _timed(instance: Instance, lanes: list[Ints], measure: str) -> Schedule:
+    jobs = np.concatenate(lanes)
+    start, finish = np.concatenate([_times_on(instance, lane, machine) for machine, lane in enumerate(lanes)], axis=1)
+    if len(lanes) > 1:
+        by_start = np.argsort(start, kind="stable")
+        jobs = jobs[by_start]
+        start = start[by_start]
+        finish = finish[by_start]
+    is_open = ~instance.is_frozen[jobs]
+    promised = instance.all_promises[jobs]
+    # The same jobs in another order end at the same time (Lemma 1), but for rounding.
+    delay = np.where(is_open & (finish > passed_after(instance, promised)), finish - promised, 0.0)
+    promised[np.isinf(promised)] = np.nan
+    cost = (instance.weights[jobs] * finish)[is_open].sum() + instance.decline_costs[left_out(instance, jobs)].sum()
+    disruption = _disruption(instance, jobs, delay, measure)
+    for array in (jobs, start, finish, promised, delay, *lanes):
+        read_only(array)
+    return Schedule(instance, jobs, start, finish, promised, delay, float(cost), disruption, measure, tuple(lanes))
+
+
+def _times_on(instance: Instance, lane: Ints, machine: int) -> tuple[Floats, Floats]:
+    frozen = instance.frozen_plans[machine]
+    starts, finishes = instance.time(lane[len(frozen) :], machine)
+    return np.append(instance.real_starts[frozen], starts), np.append(instance.real_finishes[frozen], finishes)
+
+
+def _disruption(instance: Instance, jobs: Ints, delay: Floats, measure: str) -> float:
+    each: np.ndarray
+    if counts_places(measure):
+        planned = jobs < len(instance.planned)
+        each = np.abs(np.flatnonzero(planned) - jobs[planned])
+    elif measure == "total-delay":
+        each = instance.weights[jobs] * delay
+    elif measure == "max-delay":
+        each = delay
+    else:
+        each = delay > 0
+    return float(each.max(initial=0) if takes_largest(measure) else each.sum())
