@@ -7,17 +7,18 @@ import rushfront
 from core.pool import as_rows
 from core.problem import Problem
 from core.runtime.control import Control
-from heuristics.local_search.moves import TIME, Aim, fill_table, price_shifts
+from heuristics.local_search.moves import price_shifts
 from heuristics.local_search.rounds import LocalSearch
+from heuristics.local_search.setting import Setting
+from heuristics.local_search.table import TIME, Aim, fill_table
 from rushfront import Instance, generate, solve
 from tests.helpers import MEASURES, assert_schedules_reach_points, build, shops, twin_of
 from validation import Reference, coverage
 
 
 def searched(instance, measure, keep_order, workers=None):
-    search = LocalSearch(instance, measure, keep_order, 0, Control(workers=workers))
-    search.add(as_rows(instance, [instance.appended()]))
-    search.improve(0.7)
+    search = LocalSearch.start(instance, measure, 0 if keep_order else None, 0, Control(workers=workers))
+    search = search.with_orders(as_rows(instance, [instance.appended()])).improved(0.7)
     return search.pool.front(instance, measure)
 
 
@@ -28,7 +29,7 @@ def searched(instance, measure, keep_order, workers=None):
 def test_each_move_is_priced_as_a_full_evaluation_would(problem, measure):
     instance, twin = build(problem)
     assume(instance.frozen < len(instance.names))
-    problem, frozen = LocalSearch(instance, measure, False, 0, Control())._problem, instance.frozen
+    problem, frozen = Setting.of(instance, measure, None).problem, instance.frozen
     mark = len(Problem.of(instance, measure).jobs)
     order, aim = np.append(np.random.default_rng(mark).permutation(mark), mark), Aim(1.0, 0.0, 0.0, 0)
     table, moves = np.zeros((mark + 2, 7)), np.zeros((mark + 1, 2))
