@@ -10,7 +10,7 @@ import typer
 
 from core.errors import InputError
 from core.instance import Instance
-from core.runtime.console import show
+from core.runtime.console import run_command, show
 from core.runtime.plain_help import PlainHelpCommand
 from core.text.formatting import printable
 from validation.theorems.checking import COUNT, SIZES, check_claims
@@ -62,4 +62,4 @@ def _read(jobs: str, new: str | None, a: float | None, b: float | None) -> Insta
 
 
 if __name__ == "__main__":
-    app(prog_name="python -m validation.check_theorems")
+    run_command(lambda: app(prog_name="python -m validation.check_theorems"))

@@ -1,6 +1,6 @@
 """numba's settings, and a cache that cannot stop the work. Importing this module imports numba."""
 
-import gc
+import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from typing import Any
@@ -9,6 +9,8 @@ import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.types.misc import unliteral
+
+from core.runtime.process import collector_paused
 
 INLINE_BYTES = 600
 
@@ -47,6 +49,8 @@ def compile_lazily(function: Callable[..., Any], inner: bool, allocates: bool, s
     # Left alone, numba compiles a function once more for each constant that it is called with.
     template = compiled.get_call_template
     compiled.get_call_template = lambda arguments, keywords: template(tuple(map(unliteral, arguments)), keywords)
+    # The compiler makes millions of objects, and the collector would keep walking them.
+    compiled.compile = collector_paused()(compiled.compile)
     if not inner:
         with suppress(RuntimeError, OSError):  # No cache folder is writable.
             compiled._cache = _ForgivingCache(function, stamp)
@@ -54,21 +58,21 @@ def compile_lazily(function: Callable[..., Any], inner: bool, allocates: bool, s
 
 
 class _Listener(event.Listener):
+    """numba tells every listener of every compilation, on the thread that compiles, whichever solve that serves."""
+
     def __init__(self, callback: Callable[[], None]) -> None:
         self._callback = callback
-        self._depth, self._collecting = 0, False
+        self._thread = threading.current_thread()
 
     def on_start(self, event: Any) -> None:
-        self._callback()
-        if not self._depth:  # The compiler makes millions of objects, and the collector would keep walking them.
-            self._collecting = gc.isenabled()
-            gc.disable()
-        self._depth += 1
+        if threading.current_thread() is self._thread:
+            self._callback()
+            return
+        with suppress(Exception):  # A callback may raise to cancel its own solve, but not another's.
+            self._callback()
 
     def on_end(self, event: Any) -> None:
-        self._depth -= 1
-        if not self._depth and self._collecting:
-            gc.enable()
+        pass
 
 
 def on_compilation(callback: Callable[[], None]) -> AbstractContextManager[None]:

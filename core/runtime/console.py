@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from core.errors import InputError
@@ -14,13 +14,27 @@ def printing() -> Iterator[None]:
     if sys.stdout is None:
         raise InputError("standard output: cannot write: it is closed")
     try:
-        yield
+        try:
+            yield
+        except SystemExit:  # A command ends this way, also after its help.
+            sys.stdout.flush()
+            raise
         sys.stdout.flush()
     except OSError as error:
         with suppress(OSError):  # Python flushes once more as it exits, and must not fail again.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):  # A reader such as `head` has seen enough.
             raise InputError(f"standard output: cannot write: {error.strerror}") from None
+
+
+def run_command(command: Callable[[], object]) -> None:
+    """Run a whole program. Its help is printed before any code of ours runs, and needs the same care."""
+    try:
+        with printing():
+            command()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
 
 
 def show(text: str) -> None:
