@@ -1,14 +1,14 @@
 """Time zones: the time that passes, against the time that the wall clock shows."""
 
-import warnings
 from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from core.errors import InputError, RushfrontWarning
+from core.errors import InputError
 from rushfront.calendar.units import WEEK
+from rushfront.notes import Note, tell
 
 _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -36,7 +36,7 @@ def in_zone(moment: datetime, zone: tzinfo) -> datetime:
     taken = moved(moment.replace(tzinfo=zone), 0)
     trouble = "comes twice" if offset_before > offset_after else "is skipped"
     message = f"{moment} {trouble} in {zone} as the clocks change, and is taken as {taken}; add an offset to choose"
-    warnings.warn(message, RushfrontWarning, stacklevel=4)
+    tell(Note(message, topic="timezone"))
     return taken
 
 

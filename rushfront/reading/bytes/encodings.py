@@ -2,10 +2,13 @@
 
 import codecs
 import re
-import warnings
+from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
 
-from core.errors import InputError, RushfrontWarning
+from core.errors import InputError
+from rushfront.notes import Answer, Note, tell
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,6 +21,18 @@ _SAMPLE = 1 << 16
 _NON_ASCII = re.compile(r"[^\x00-\x7f]+")
 #: Letters and the punctuation that Western text has; not the signs that other scripts turn into.
 _WESTERN = re.compile(r"[À-ÖØ-öø-ÿŒœŠšŽžŸ]{1,3}|[\xa0€°µ²³ºªØ×½¼¾§®©™£±·–—‘’‚“”„«»…•¿¡À-ÿ]{1,3}")
+_WORD_WITH_ACCENTS = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+_NOT_KOREAN = re.compile("[^\0-\x7f가-힣]")
+#: In GB2312, the common characters are those with a first byte below this.
+_FIRST_RARE_BYTE = 0xD8
+
+
+class _Run(NamedTuple):
+    """Characters in a row that are not ASCII."""
+
+    text: str
+    #: Whether it touches a lower-case Latin letter.
+    in_word: bool
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, str | None]:
@@ -41,9 +56,12 @@ def _marked(data: bytes) -> str | None:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    even, odd = data[:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
-    if max(even, odd) > max(min(len(data), _SAMPLE) / 8, 4 * min(even, odd)):
-        return "utf-16-le" if odd > even else "utf-16-be"
+    sample = data[:_SAMPLE]
+    at_even = sample[::2].count(0)
+    at_odd = sample[1::2].count(0)
+    fewer, more = sorted((at_even, at_odd))
+    if more > len(sample) / 8 and more > 4 * fewer:
+        return "utf-16-le" if at_odd > at_even else "utf-16-be"
     return None
 
 
@@ -53,59 +71,78 @@ def _legacy(data: bytes, source: str) -> tuple[str, str]:
     Statistical detectors are unreliable on a few job names, so one only supplies the hint when
     this test cannot decide.
     """
-    readings = {}
-    for name, codec, plausible in (("Windows-1252", "cp1252", _is_western), ("GB18030", "gb18030", _is_chinese)):
-        with suppress(UnicodeError):
-            if plausible(text := data.decode(codec)):
-                readings[name] = text
-    if len(readings) == 1:
-        name, text = readings.popitem()
-        if name == "GB18030" and not re.search("[^\0-\x7f가-힣]", data[:_SAMPLE].decode("euc_kr", "replace")):
-            message = "read as Chinese (GB18030), but the same bytes are also Korean; for that give --encoding cp949"
-            warnings.warn(f"{source}: {message}", RushfrontWarning, stacklevel=2)
-        if name == "Windows-1252":
-            _warn_of_other_alphabets(data, source)
-        return text, name
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data[:_SAMPLE]).best()
-    hint = "cp1252 or gb18030" if readings or best is None else best.encoding
-    row = data.count(b"\n", 0, next(k for k, byte in enumerate(data) if byte > 127)) + 1
+    western = _reading(data, "cp1252", _is_western)
+    chinese = _reading(data, "gb18030", _is_chinese)
+    if western and not chinese:
+        _warn_of_other_alphabets(data, source)
+        return western, "Windows-1252"
+    if chinese and not western:
+        _warn_of_korean(data, source)
+        return chinese, "GB18030"
+    hint = "cp1252 or gb18030" if western else _likeliest_encoding(data)
+    first_odd_byte = next(place for place, byte in enumerate(data) if byte > 127)
+    row = data.count(b"\n", 0, first_odd_byte) + 1
     raise InputError(
         f"{source}, row {row}: the text is not UTF-8, and its encoding is unclear (perhaps {hint}); "
         "give --encoding, or save the file as UTF-8"
     )
 
 
+def _reading(data: bytes, codec: str, is_plausible: Callable[[str], bool]) -> str | None:
+    try:
+        text = data.decode(codec)
+    except UnicodeError:
+        return None
+    return text if is_plausible(text) else None
+
+
+def _likeliest_encoding(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data[:_SAMPLE]).best()
+    return "cp1252 or gb18030" if best is None else best.encoding
+
+
+def _warn_of_korean(data: bytes, source: str) -> None:
+    if not _NOT_KOREAN.search(data[:_SAMPLE].decode("euc_kr", "replace")):
+        message = "read as Chinese (GB18030), but the same bytes are also Korean; for that give --encoding cp949"
+        answers = Answer("Chinese", {"encoding": "gb18030"}), Answer("Korean", {"encoding": "cp949"})
+        tell(Note(message, file=source, answers=answers, topic="encoding"))
+
+
 def _warn_of_other_alphabets(data: bytes, source: str) -> None:
     """Central European, Turkish and Baltic text can look Western, with other letters for the same bytes."""
-    for word in re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}", data[: 16 * _SAMPLE]):
-        ours = word[0].decode("cp1252")
-        others = {word[0].decode(codec, "replace"): codec for codec in ("cp1257", "cp1254", "cp1250")}
-        if rivals := [f"{codec} gives {text!r}" for text, codec in others.items() if text != ours and text.isalpha()]:
-            message = f"read as Windows-1252, which gives {ours!r}, but {' and '.join(rivals[::-1])}"
-            warnings.warn(f"{source}: {message}; choose with --encoding", RushfrontWarning, stacklevel=2)
+    for word in _WORD_WITH_ACCENTS.findall(data[: 16 * _SAMPLE]):
+        ours = word.decode("cp1252")
+        readings = {word.decode(codec, "replace"): codec for codec in ("cp1257", "cp1254", "cp1250")}
+        rivals = {codec: text for text, codec in reversed(readings.items()) if text != ours and text.isalpha()}
+        if rivals:
+            others = " and ".join(f"{codec} gives {text!r}" for codec, text in rivals.items())
+            message = f"read as Windows-1252, which gives {ours!r}, but {others}; choose with --encoding"
+            answers = [Answer(text, {"encoding": codec}) for codec, text in ({"cp1252": ours} | rivals).items()]
+            tell(Note(message, file=source, answers=tuple(answers), topic="encoding"))
             return
 
 
-def _runs(text: str) -> list[tuple[str, bool]]:
-    """Return the first runs of non-ASCII text, and whether each touches a lower-case Latin letter."""
-    return [
-        (run[0], bool(re.search("[a-z]", text[max(run.start() - 1, 0) : run.end() + 1])))
-        for run, _ in zip(_NON_ASCII.finditer(text), range(2000), strict=False)
-    ]
+def _first_runs(text: str) -> list[_Run]:
+    runs = []
+    for run in islice(_NON_ASCII.finditer(text), 2000):
+        with_neighbours = text[max(run.start() - 1, 0) : run.end() + 1]
+        runs.append(_Run(run[0], in_word=bool(re.search("[a-z]", with_neighbours))))
+    return runs
 
 
 def _is_western(text: str) -> bool:
     """Accents sit inside words or stand alone. Chinese turns into longer runs that stand apart."""
-    runs = _runs(text)
-    return (
-        sum(bool(_WESTERN.fullmatch(run)) and (in_word or len(run) % 2 == 1) for run, in_word in runs) > len(runs) / 2
-    )
+    runs = _first_runs(text)
+    western = [run for run in runs if _WESTERN.fullmatch(run.text) and (run.in_word or len(run.text) % 2 == 1)]
+    return len(western) > len(runs) / 2
 
 
 def _is_chinese(text: str) -> bool:
     """Most characters are common ones, and they do not stand singly inside Latin words."""
-    runs = _runs(text)
-    common = "".join(run for run, in_word in runs if len(run) > 1 or not in_word).encode("gb2312", "ignore")
-    return sum(byte < 0xD8 for byte in common[::2]) > 0.6 * sum(len(run) for run, _ in runs)
+    runs = _first_runs(text)
+    words = "".join(run.text for run in runs if len(run.text) > 1 or not run.in_word)
+    first_bytes = words.encode("gb2312", "ignore")[::2]
+    common = [byte for byte in first_bytes if byte < _FIRST_RARE_BYTE]
+    return len(common) > 0.6 * sum(len(run.text) for run in runs)

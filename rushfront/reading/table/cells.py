@@ -3,16 +3,18 @@
 import re
 import shlex
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from typing import Any, NamedTuple
 
 from core.errors import InputError, LimitError
 from core.text.formatting import printable
+from rushfront.notes import Answer, Note, RefusalError
 
-MAX_BYTES = 64 << 20
-MAX_CELLS, MAX_SPARSE_CELLS = 20_000_000, 4_000_000
+MAX_CELLS = 20_000_000
+#: The limit for a sheet that is less than a twentieth filled.
+MAX_SPARSE_CELLS = 4_000_000
 #: The header must be among the first this many rows that are not blank.
 HEADER_ROWS = 100
 
@@ -29,11 +31,25 @@ class Broken(NamedTuple):
         return self.error or "=?"
 
     def cause(self, row: int, column: int) -> str:
-        letters = ""
-        while column >= 0:
-            letters, column = chr(65 + column % 26) + letters, column // 26 - 1
-        unsaved = "a formula with no saved value; open the workbook in a spreadsheet program and save it"
-        return f"cell {letters}{row} holds {f'the error {self.error}' if self.error else unsaved}"
+        place = f"cell {_column_letters(column)}{row}"
+        if self.error:
+            return f"{place} holds the error {self.error}"
+        return f"{place} holds a formula with no saved value; open the workbook in a spreadsheet program and save it"
+
+
+def _column_letters(column: int) -> str:
+    """Return A for 0, Z for 25 and AA for 26."""
+    before, last = divmod(column, 26)
+    letter = chr(ord("A") + last)
+    return _column_letters(before - 1) + letter if before else letter
+
+
+class Merged(NamedTuple):
+    """Rows of a sheet that share one cell."""
+
+    first_row: int
+    last_row: int
+    column: int
 
 
 class Row(NamedTuple):
@@ -58,14 +74,16 @@ class Table:
     #: What to call a row, and values that the file holds beside its table.
     row_word: str = "row"
     settings: dict[str, Any] | None = None
-    #: For a sheet: the column of each row's first cell, the hidden rows, and each merged range's
-    #: first row, last row and first column in the rows.
+    #: For a sheet: the column that each row's first cell is in, counted from 0.
     left: int = 0
     hidden: set[int] = field(default_factory=set)
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    merged: list[Merged] = field(default_factory=list)
 
-    def error(self, row: Row, cause: str) -> InputError:
-        return InputError(f"{self.source}, {f'{self.row_word} {row.number}' if row.number >= 0 else 'header'}: {cause}")
+    def error(self, row: Row, cause: str, column: str | None = None, answers: tuple[Answer, ...] = ()) -> InputError:
+        """Return the refusal of a row. `column` is the header of the cell at fault."""
+        number = row.number if row.number >= 0 else None
+        place = "header" if number is None else f"{self.row_word} {number}"
+        return RefusalError(f"{self.source}, {place}: {cause}", Note(cause, self.source, column, number, answers))
 
 
 class Sheet(NamedTuple):
@@ -77,10 +95,21 @@ class Sheet(NamedTuple):
 
 def make_row(number: int, values: list[Any]) -> Row | None:
     """Return a trimmed row, or None for a blank one."""
-    cells = [value.strip(_BLANKS) if isinstance(value, str) else "" if value is None else value for value in values]
+    cells = [value.strip(_BLANKS) if isinstance(value, str) else value for value in values]
+    cells = ["" if cell is None else cell for cell in cells]
     while cells and cells[-1] == "":
         cells.pop()
     return Row(number, cells) if cells else None
+
+
+def make_rows(lines: Iterable[list[Any]], first: int = 1) -> list[Row]:
+    """Number rows from `first`, and keep those that are not blank."""
+    rows = (make_row(number, values) for number, values in enumerate(lines, first))
+    return [row for row in rows if row is not None]
+
+
+def _is_job_or_name(title: str) -> bool:
+    return fold(title) in ("job", "name")
 
 
 class Wanted(NamedTuple):
@@ -89,10 +118,13 @@ class Wanted(NamedTuple):
     #: Rates a row's texts as the header. From 2 up, it could be the table.
     rate: Callable[[list[str]], float]
     most_rows: int
+    #: Whether a header is that of the jobs' names.
+    names_jobs: Callable[[str], bool] = _is_job_or_name
 
     def score(self, rows: list[Row]) -> float:
         """Return the best rating among the first rows."""
-        return max((self.rate([as_text(cell) for cell in row.cells[:500]]) for row in rows[:HEADER_ROWS]), default=0)
+        titles = ([as_text(cell) for cell in row.cells[:500]] for row in rows[:HEADER_ROWS])
+        return max(map(self.rate, titles), default=0)
 
     def check_size(self, source: str, rows: int, cells: int = 0) -> None:
         if rows > self.most_rows + HEADER_ROWS:
@@ -115,7 +147,9 @@ def as_text(cell: Any) -> str:
         return cell
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
-    return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
+    return str(cell)
 
 
 def quote(cell: Any) -> str:
@@ -147,4 +181,6 @@ def unguard_formula(text: str) -> str:
     """Undo `guard_formula`, and the form ="007" that exports use to keep leading zeros."""
     if text.startswith("'") and _FORMULA.match(text):
         return text[1:]
-    return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
+        return text[2:-1]
+    return text

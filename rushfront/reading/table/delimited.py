@@ -7,7 +7,14 @@ from collections.abc import Iterator
 from itertools import islice
 
 from core.errors import InputError
-from rushfront.reading.table.cells import HEADER_ROWS, MAX_BYTES, Row, Table, Wanted, make_row
+from rushfront.reading.bytes.sources import MAX_BYTES
+from rushfront.reading.table.cells import HEADER_ROWS, Row, Table, Wanted, make_row
+
+_DELIMITERS = ",;\t|"
+#: Excel's way to name the separator, on the first line.
+_DECLARED = re.compile(r'"?sep=([,;\t|])"?[\r\n]', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*+"')
+_SAMPLE = 1 << 18
 
 
 def read_delimited(text: str, source: str, wanted: Wanted) -> Table:
@@ -15,38 +22,52 @@ def read_delimited(text: str, source: str, wanted: Wanted) -> Table:
     text = text.rstrip("\x1a\r\n")
     csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))  # A note may be as long as the file.
     # Separators and line ends inside quotes make no cells, but it takes a moment to leave them out.
-    bare = re.sub(r'"[^"]*+"', "", text) if len(text) > wanted.most_rows else ""
-    wanted.check_size(source, max(bare.count("\n"), bare.count("\r")))
-    declared = re.match(r'"?sep=([,;\t|])"?[\r\n]', text, re.IGNORECASE)
-    delimiter = declared[1] if declared else max(",;\t|", key=lambda mark: _fit(text[: 1 << 18], mark, wanted))
-    wanted.check_size(source, 0, bare.count(delimiter))
+    unquoted = _QUOTED.sub("", text) if len(text) > wanted.most_rows else ""
+    wanted.check_size(source, max(unquoted.count("\n"), unquoted.count("\r")))
+    delimiter = _delimiter_of(text, wanted)
+    wanted.check_size(source, 0, unquoted.count(delimiter))
+    table = Table(source, _all_rows(text, delimiter, source), delimiter)
+    if table.rows and all(len(row.cells) == 1 for row in table.rows):
+        return _split_at_spaces(table, wanted)
+    return table
+
+
+def _delimiter_of(text: str, wanted: Wanted) -> str:
+    if declared := _DECLARED.match(text):
+        return declared[1]
+    return max(_DELIMITERS, key=lambda delimiter: _fit(text[:_SAMPLE], delimiter, wanted))
+
+
+def _fit(start: str, delimiter: str, wanted: Wanted) -> tuple[float, int]:
+    """Return how good the header is, and then how many rows are split at all."""
     try:
-        rows = list(_rows(text, delimiter, source, strict=True))
+        rows = list(islice(_rows(start, delimiter, "", strict=False), HEADER_ROWS))
+    except InputError:
+        return 0, 0
+    split = [row for row in rows if len(row.cells) > 1]
+    return wanted.score(rows), len(split)
+
+
+def _all_rows(text: str, delimiter: str, source: str) -> list[Row]:
+    try:
+        return list(_rows(text, delimiter, source, strict=True))
     except InputError:
         # A space after a closing quote is harmless, but a stray quote that swallows rows is not.
         rows = list(_rows(text + "\n", delimiter, source, strict=False))
-        if len(rows) < sum(bool(line.strip(f' "{delimiter}')) for line in re.split(r"[\r\n]+", text)):
+        filled_lines = [line for line in re.split(r"[\r\n]+", text) if line.strip(f' "{delimiter}')]
+        if len(rows) < len(filled_lines):
             raise
-    if rows and all(len(row.cells) == 1 for row in rows):
-        return _split_at_spaces(Table(source, rows, delimiter), wanted)
-    return Table(source, rows, delimiter)
+        return rows
 
 
 def _split_at_spaces(table: Table, wanted: Wanted) -> Table:
     """Try spaces as the separator of a table that seems to have one column."""
     for gap in (r" {2,}", r" +"):
         rows = [Row(row.number, re.split(gap, row.cells[0])) for row in table.rows]
-        if len({len(row.cells) for row in rows}) == 1 < len(rows[0].cells) and wanted.score(rows[:1]) >= 2:
+        widths = {len(row.cells) for row in rows}
+        if len(widths) == 1 and widths != {1} and wanted.score(rows[:1]) >= 2:
             return Table(table.source, rows, " ")
     return table
-
-
-def _fit(start: str, delimiter: str, wanted: Wanted) -> tuple[float, int]:
-    try:
-        rows = list(islice(_rows(start, delimiter, "", strict=False), HEADER_ROWS))
-    except InputError:
-        return 0, 0
-    return wanted.score(rows), sum(len(row.cells) > 1 for row in rows)
 
 
 def _rows(text: str, delimiter: str, source: str, strict: bool) -> Iterator[Row]:

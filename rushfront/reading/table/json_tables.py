@@ -2,50 +2,51 @@
 
 import json
 from collections import Counter
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
 
 from core.errors import InputError
-from rushfront.reading.columns.vocabulary import header_rank
-from rushfront.reading.table.cells import Row, Table, Wanted, fold, make_row
+from rushfront.reading.table.cells import Row, Table, Wanted, fold, make_rows
 
 #: The latest format of the files that we write.
 FORMAT = 2
 SETTINGS = ("a", "b", "now", "unit", "measure", "format", "clock", "shifts", "timezone")
 _GROUPS = {"planned": "planned", "plan": "planned", "old": "planned", "new": "new"}
 
+Record: TypeAlias = dict[str, Any]
+
 
 def read_json(text: str, source: str, wanted: Wanted) -> Table:
     """Read records, columns, a `{name: duration}` object, or `planned` and `new` groups of those."""
     wanted.check_size(source, text.count("{") // 2)
     document = _parse(text, source)
-    settings: dict[str, Any] = {}
-    if isinstance(document, dict) and any(isinstance(value, list | dict) for value in document.values()):
-        if isinstance(version := document.get("format"), int) and version > FORMAT:
-            raise InputError(f"{source}: format {version} needs a later version of rushfront")
-        settings = {key: document[key] for key in SETTINGS if isinstance(document.get(key), int | float | str)}
-    records = _records(document, source)
-    header = list(dict.fromkeys(key for record in records for key in record))
-    wanted.check_size(source, len(records), len(records) * len(header))
-    rows = (make_row(number, [record.get(key) for key in header]) for number, record in enumerate(records, 1))
-    return Table(
-        source, [Row(0, [key.strip() for key in header]), *filter(None, rows)], row_word="entry", settings=settings
-    )
+    settings = _settings(document, source)
+    records = _records(document, source, wanted)
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    wanted.check_size(source, len(records), len(records) * len(keys))
+    header = Row(0, [key.strip() for key in keys])
+    rows = make_rows([record.get(key) for key in keys] for record in records)
+    return Table(source, [header, *rows], row_word="entry", settings=settings)
+
+
+def _settings(document: Any, source: str) -> dict[str, Any]:
+    """Return the values beside the table. In an object that holds no table, all keys are names of jobs."""
+    if not isinstance(document, dict) or not _nested(document):
+        return {}
+    version = document.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{source}: format {version} needs a later version of rushfront")
+    return {key: document[key] for key in SETTINGS if isinstance(document.get(key), int | float | str)}
+
+
+def _nested(document: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in document.items() if isinstance(value, list | dict)}
 
 
 def _parse(text: str, source: str) -> Any:
-    def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
-            raise InputError(f"{source}: duplicate key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r}")
-        return found
-
     try:
-        try:
-            return json.loads(text, object_pairs_hook=no_repeats)
-        except json.JSONDecodeError as error:
-            lines = [line for line in text.split("\n") if line.strip()]
-            if error.msg != "Extra data" or not all(line.lstrip().startswith("{") for line in lines):
-                raise
-            return json.loads("[" + ",\n".join(lines) + "]", object_pairs_hook=no_repeats)
+        return _load(text, partial(_without_repeats, source))
     except json.JSONDecodeError as error:
         raise InputError(f"{source}, line {error.lineno}: this is not valid JSON: {error.msg}") from None
     except InputError:
@@ -54,48 +55,77 @@ def _parse(text: str, source: str) -> Any:
         raise InputError(f"{source}: this JSON is nested too deeply, or holds an overlong number") from None
 
 
-def _records(document: Any, source: str) -> list[dict[str, Any]]:
+def _load(text: str, make_object: Callable[..., Record]) -> Any:
+    """Read one document, or one object on each line."""
+    try:
+        return json.loads(text, object_pairs_hook=make_object)
+    except json.JSONDecodeError as error:
+        lines = [line for line in text.split("\n") if line.strip()]
+        if error.msg != "Extra data" or not all(line.lstrip().startswith("{") for line in lines):
+            raise
+        return json.loads("[" + ",\n".join(lines) + "]", object_pairs_hook=make_object)
+
+
+def _without_repeats(source: str, pairs: list[tuple[str, Any]]) -> Record:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        [(repeated, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"{source}: duplicate key {repeated!r}")
+    return record
+
+
+def _records(document: Any, source: str, wanted: Wanted) -> list[Record]:
     if isinstance(document, list):
-        if document and all(isinstance(row, list) for row in document):
-            return [dict(zip(map(str, document[0]), row, strict=False)) for row in document[1:]]
-        if wrong := [k for k, record in enumerate(document, 1) if not isinstance(record, dict | None)]:
-            raise InputError(
-                f"{source}, entry {wrong[0]}: each entry must be an object, such as a job with its duration"
-            )
-        return [record or {} for record in document]
+        return _listed(document, source)
     if not isinstance(document, dict):
         raise InputError(f"{source}: expected a list of objects")
-    nested = {key: value for key, value in document.items() if isinstance(value, list | dict)}
+    nested = _nested(document)
     if not nested:
         return [{"job": name, "duration": duration} for name, duration in document.items()]
     if any(fold(key) in _GROUPS for key in nested):
-        return _grouped(nested, source)
-    tables = [
-        key for key, value in nested.items() if isinstance(value, list) and value and isinstance(value[0], dict | list)
-    ]
-    if len(named := [key for key in nested if fold(key) in ("jobs", "schedule", "points")] or tables) == 1:
-        return _records(nested[named[0]], source)
-    if (
-        not tables
-        and all(isinstance(value, list) for value in nested.values())
-        and len(set(map(len, nested.values()))) == 1
-    ):
+        return _grouped(nested, source, wanted)
+    tables = [key for key, value in nested.items() if _is_table(value)]
+    named = [key for key in nested if fold(key) in ("jobs", "schedule", "points")] or tables
+    if len(named) == 1:
+        return _records(nested[named[0]], source, wanted)
+    if not tables and _are_columns(list(nested.values())):
         return [dict(zip(nested, row, strict=True)) for row in zip(*nested.values(), strict=True)]
-    raise InputError(
-        f'{source}: cannot tell which of {", ".join(map(repr, list(nested)[:8]))} holds the jobs; call it "jobs"'
-    )
+    keys = ", ".join(map(repr, list(nested)[:8]))
+    raise InputError(f'{source}: cannot tell which of {keys} holds the jobs; call it "jobs"')
 
 
-def _grouped(groups: dict[str, Any], source: str) -> list[dict[str, Any]]:
-    records: list[dict[str, Any]] = []
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
+
+
+def _are_columns(values: list[Any]) -> bool:
+    return all(isinstance(value, list) for value in values) and len(set(map(len, values))) == 1
+
+
+def _listed(entries: list[Any], source: str) -> list[Record]:
+    """Read objects, or lists of which the first is the header."""
+    if entries and all(isinstance(entry, list) for entry in entries):
+        header = [str(title) for title in entries[0]]
+        return [dict(zip(header, row, strict=False)) for row in entries[1:]]
+    for number, entry in enumerate(entries, 1):
+        if not isinstance(entry, dict | None):
+            raise InputError(f"{source}, entry {number}: each entry must be an object, such as a job with its duration")
+    return [entry or {} for entry in entries]
+
+
+def _grouped(groups: dict[str, Any], source: str, wanted: Wanted) -> list[Record]:
+    records: list[Record] = []
     for key, jobs in groups.items():
-        if fold(key) not in _GROUPS:
+        kind = _GROUPS.get(fold(key))
+        if kind is None:
             if isinstance(jobs, list) and jobs:
                 raise InputError(f'{source}: {key!r} stands beside the groups "planned" and "new", and would be lost')
             continue
         if isinstance(jobs, list) and not any(isinstance(job, dict | list) for job in jobs):
-            jobs = {f"J{k}": duration for k, duration in enumerate(jobs, len(records) + 1)}
-        for record in _records(jobs, source):  # The two groups may name their jobs in different ways.
-            names = [value for title, value in record.items() if header_rank("job", title) is not None]
-            records.append({**({"job": names[0]} if len(names) == 1 else {}), **record, "kind": _GROUPS[fold(key)]})
+            jobs = {f"J{number}": duration for number, duration in enumerate(jobs, len(records) + 1)}
+        for record in _records(jobs, source, wanted):
+            # The two groups may name their jobs in different ways.
+            names = [value for title, value in record.items() if wanted.names_jobs(title)]
+            named = {"job": names[0]} if len(names) == 1 else {}
+            records.append(named | record | {"kind": kind})
     return records

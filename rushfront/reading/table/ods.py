@@ -8,35 +8,63 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from rushfront.reading.table.cells import Broken, Row, Sheet, Table, Wanted, make_row
+from rushfront.reading.table.cells import Broken, Merged, Row, Sheet, Table, Wanted, make_row
 
-_TABLE, _OFFICE, _TEXT, _STYLE = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_LENGTH = re.compile(
+    r"(?P<minus>-?)P(?:(?P<days>\d+)D)?T?(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?(?:(?P<seconds>[\d.]+)S)?"
 )
-_LENGTH = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _MOST_COLUMNS = 16_384
 
 
 def sheets_of(archive: zipfile.ZipFile, source: str, wanted: Wanted) -> list[Sheet]:
-    sheets, unseen, table, number, cells = [], set(), Table(source, []), 1, 0
+    sheets = []
+    hidden_styles = set()
+    rows = _Rows(source, wanted)
     for _, element in iterparse(archive.open("content.xml")):
         if element.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in element):
-            unseen.add(element.get(f"{_STYLE}name"))
+            hidden_styles.add(element.get(f"{_STYLE}name"))
         elif element.tag == f"{_TABLE}table-row":
-            repeats = max(int(element.get(f"{_TABLE}number-rows-repeated", 1)), 1)
-            if row := make_row(number, _cells(element, table, number)):
-                cells += repeats * len(row.cells)
-                wanted.check_size(source, len(table.rows) + repeats, cells)
-                table.rows += [Row(number + k, row.cells.copy()) for k in range(repeats)]
-                if element.get(f"{_TABLE}visibility", "visible") != "visible":
-                    table.hidden.update(range(number, number + repeats))
-            number += repeats
+            rows.add(element)
             element.clear()
         elif element.tag == f"{_TABLE}table":
-            visible = element.get(f"{_TABLE}style-name", "") not in unseen
-            sheets.append(Sheet(element.get(f"{_TABLE}name", ""), visible, partial(_named, table)))
-            table, number = Table(source, []), 1
+            visible = element.get(f"{_TABLE}style-name", "") not in hidden_styles
+            sheets.append(Sheet(element.get(f"{_TABLE}name", ""), visible, partial(_named, rows.end_sheet())))
     return sheets
+
+
+class _Rows:
+    """Gathers the rows of one sheet after another. The limit on cells holds for all sheets together."""
+
+    def __init__(self, source: str, wanted: Wanted) -> None:
+        self._source = source
+        self._wanted = wanted
+        self._table = Table(source, [])
+        self._next_number = 1
+        self._cell_count = 0
+
+    def add(self, element: Element) -> None:
+        table = self._table
+        repeats = max(int(element.get(f"{_TABLE}number-rows-repeated", 1)), 1)
+        numbers = range(self._next_number, self._next_number + repeats)
+        self._next_number = numbers.stop
+        row = make_row(numbers.start, _cells(element, table, numbers.start))
+        if row is None:
+            return
+        self._cell_count += repeats * len(row.cells)
+        self._wanted.check_size(self._source, len(table.rows) + repeats, self._cell_count)
+        table.rows += [Row(number, row.cells.copy()) for number in numbers]
+        if element.get(f"{_TABLE}visibility", "visible") != "visible":
+            table.hidden.update(numbers)
+
+    def end_sheet(self) -> Table:
+        table = self._table
+        self._table = Table(self._source, [])
+        self._next_number = 1
+        return table
 
 
 def _named(table: Table, source: str) -> Table:
@@ -49,8 +77,9 @@ def _cells(row: Element, table: Table, number: int) -> list[Any]:
     column = 0
     for cell in row:
         repeats = min(int(cell.get(f"{_TABLE}number-columns-repeated", 1)), _MOST_COLUMNS - column)
-        if (spanned := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-            table.merged.append((number, number + spanned - 1, column))
+        spanned = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
+        if spanned > 1:
+            table.merged.append(Merged(number, number + spanned - 1, column))
         if cell.tag == f"{_TABLE}table-cell" and (value := _value(cell)) != "":
             cells += [""] * (column - len(cells)) + [value] * repeats
         column += repeats
@@ -58,7 +87,8 @@ def _cells(row: Element, table: Table, number: int) -> list[Any]:
 
 
 def _value(cell: Element) -> Any:
-    kind, text = cell.get(f"{_OFFICE}value-type"), "\n".join(map(_text, cell.iterfind(f"{_TEXT}p")))
+    kind = cell.get(f"{_OFFICE}value-type")
+    text = "\n".join(map(_text, cell.iterfind(f"{_TEXT}p")))
     is_formula = f"{_TABLE}formula" in cell.attrib
     if "error" in cell.attrib.values() or (is_formula and re.match(r"#[A-Z]|Err:\d", text)):
         return Broken(text or "#VALUE!")
@@ -72,8 +102,8 @@ def _value(cell: Element) -> Any:
         if kind == "boolean":
             return cell.attrib[f"{_OFFICE}boolean-value"] == "true"
         if kind == "time" and (length := _LENGTH.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
-            days, hours, minutes, seconds = (float(part or 0) for part in length.groups()[1:])
-            return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if length[1] else 1)
+            parts = {unit: float(length[unit] or 0) for unit in ("days", "hours", "minutes", "seconds")}
+            return -timedelta(**parts) if length["minus"] else timedelta(**parts)
     return text or cell.get(f"{_OFFICE}string-value", "")
 
 

@@ -13,21 +13,28 @@ def read_workbook(data: bytes, source: str, sheet: str | None, wanted: Wanted) -
     """Read the named sheet, or else the only visible one that has the headers."""
     try:
         sheets = _open(data, source, wanted)
-        sheets = [one for one in sheets if one.visible] if sheet is None else [_find(sheet, sheets, source)]
-        tables = {one.name: one.read(f"{source}, sheet {one.name!r}") for one in sheets}
+        candidates = [one for one in sheets if one.visible] if sheet is None else [_find(sheet, sheets, source)]
+        tables = {one.name: one.read(f"{source}, sheet {one.name!r}") for one in candidates}
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # Each library has errors of its own, and a panic in Rust is no Exception.
         raise InputError(f"{source}: this workbook is damaged or locked by a password ({error})") from None
     if not tables:
         raise InputError(f"{source}: the workbook has no visible sheet")
+    return _best(tables, source, wanted)
+
+
+def _best(tables: dict[str, Table], source: str, wanted: Wanted) -> Table:
     scores = {name: wanted.score(table.rows) for name, table in tables.items()}
-    if len(fitting := [name for name, score in scores.items() if score >= max(2, *scores.values())]) > 1:
+    needed = max(2, *scores.values())
+    fitting = [name for name, score in scores.items() if score >= needed]
+    if len(fitting) > 1:
         raise InputError(
             f"{source}: the sheets {', '.join(map(repr, fitting))} could each hold the jobs; "
             "choose one with --sheet (--new-sheet for the new jobs)"
         )
-    return tables[max(tables, key=lambda name: (scores[name], bool(tables[name].rows)))]
+    best = max(tables, key=lambda name: (scores[name], bool(tables[name].rows)))
+    return tables[best]
 
 
 def _open(data: bytes, source: str, wanted: Wanted) -> list[Sheet]:
@@ -36,7 +43,8 @@ def _open(data: bytes, source: str, wanted: Wanted) -> list[Sheet]:
     if not data.startswith(b"PK"):
         return xls.sheets_of(data, wanted)
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if (size := sum(part.file_size for part in archive.infolist())) > MAX_UNPACKED:
+    size = sum(part.file_size for part in archive.infolist())
+    if size > MAX_UNPACKED:
         raise LimitError(f"{source}: it unpacks to {size >> 20:,} MB, and the limit is {MAX_UNPACKED >> 20} MB")
     kind = ods if "content.xml" in archive.namelist() else xlsx
     return kind.sheets_of(archive, source, wanted)

@@ -6,7 +6,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from rushfront.reading.table.cells import Broken, Sheet, Table, Wanted, make_row
+from rushfront.reading.table.cells import Broken, Merged, Row, Sheet, Table, Wanted, make_rows
 
 
 def sheets_of(data: bytes, wanted: Wanted) -> list[Sheet]:
@@ -19,13 +19,17 @@ def sheets_of(data: bytes, wanted: Wanted) -> list[Sheet]:
 def _table(sheet: Any, wanted: Wanted, source: str) -> Table:
     wanted.check_size(source, sheet.nrows, sum(map(sheet.row_len, range(sheet.nrows))))
     values = ([_value(sheet.book, cell) for cell in sheet.row(k)] for k in range(sheet.nrows))
-    rows = list(filter(None, (make_row(number, cells) for number, cells in enumerate(values, 1))))
+    rows = make_rows(values)
     # As in the other formats, columns count from the first that holds anything.
-    left = min((next(k for k, cell in enumerate(row.cells) if cell != "") for row in rows), default=0)
+    left = min(map(_first_filled, rows), default=0)
+    rows = [Row(row.number, row.cells[left:]) for row in rows]
     hidden = {k + 1 for k, row in sheet.rowinfo_map.items() if row.hidden}
-    merged = [(first + 1, last, column - left) for first, last, column, _ in sheet.merged_cells]
-    rows = [row._replace(cells=row.cells[left:]) for row in rows]
+    merged = [Merged(first + 1, last, column - left) for first, last, column, _ in sheet.merged_cells]
     return Table(source, rows, left=left, hidden=hidden, merged=merged)
+
+
+def _first_filled(row: Row) -> int:
+    return next(column for column, cell in enumerate(row.cells) if cell != "")
 
 
 def _value(book: Any, cell: Any) -> Any:

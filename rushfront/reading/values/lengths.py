@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from core.errors import InputError
-from rushfront.calendar.units import SECONDS, UNIT_WORDS
+from rushfront.calendar.units import HOUR, SECONDS, UNIT_WORDS
 from rushfront.reading.columns.headers import Columns
 from rushfront.reading.columns.vocabulary import names_units
 from rushfront.reading.options.layout import Layout
@@ -22,15 +22,19 @@ class Amount(NamedTuple):
     def counted_in(self, unit: str | None, day_hours: float | None) -> float:
         if self.unit in (None, unit) and not self.days:
             return self.value
-        sizes = SECONDS | ({"d": day_hours * 3600} if day_hours else {})
-        return (self.value * sizes[str(self.unit)] + self.days * sizes["d"]) / sizes[str(unit)]
+        sizes: dict[str, float] = dict(SECONDS)
+        if day_hours:
+            sizes["d"] = day_hours * HOUR
+        seconds = self.value * sizes[str(self.unit)] + self.days * sizes["d"]
+        return seconds / sizes[str(unit)]
 
 
 class AmountReader:
     """Reads one column. `rows` are those that count, and `columns.body` may hold more to learn from."""
 
     def __init__(self, table: Table, columns: Columns, column: int, layout: Layout, rows: list[Row]) -> None:
-        self.column, title = column, columns.title(column).casefold()
+        title = columns.title(column).casefold()
+        self.column = column
         self.numbers = NumberReader((row.cell(column) for row in columns.body), table.delimiter, layout.decimal)
         #: The unit of bare numbers, or the column that gives each row's.
         self.unit = columns.unit(column)
@@ -48,16 +52,16 @@ class AmountReader:
         value = self.numbers.number(cell)
         if self.unit_column is None:
             return Amount(value, self.unit)
-        if (unit := _unit_in(row, self.unit_column)) is None and value:
+        unit = _unit_in(row, self.unit_column)
+        if unit is None and value:
             raise InputError(f"has the unit {quote(row.cell(self.unit_column))}, which is none of {', '.join(SECONDS)}")
         return Amount(value, unit)
 
     def finest_unit(self, rows: list[Row]) -> str | None:
         if self.unit_column is None:
             return self.unit
-        return min(
-            filter(None, (_unit_in(row, self.unit_column) for row in rows)), key=SECONDS.__getitem__, default=None
-        )
+        units = {_unit_in(row, self.unit_column) for row in rows}
+        return next((unit for unit in SECONDS if unit in units), None)
 
 
 def _unit_in(row: Row, column: int) -> str | None:
@@ -66,9 +70,10 @@ def _unit_in(row: Row, column: int) -> str | None:
 
 def _unit_column(columns: Columns, column: int, rows: list[Row]) -> int | None:
     """Return the nearest column of units of time, looking right first. A lone "m" may be metres."""
-    titled = [k for k, cell in enumerate(columns.header.cells) if names_units(as_text(cell))]
-    for k in sorted(titled, key=lambda k: (k < column, abs(k - column))):
-        words = [fold(as_text(row.cell(k))) for row in rows[:1000] if row.cell(k) != ""]
-        if 2 * sum(word in UNIT_WORDS for word in words) >= len(words) and set(words) & set(UNIT_WORDS) - {"m"}:
-            return k
+    titled = [other for other, cell in enumerate(columns.header.cells) if names_units(as_text(cell))]
+    for other in sorted(titled, key=lambda other: (other < column, abs(other - column))):
+        words = [fold(as_text(row.cell(other))) for row in rows[:1000] if row.cell(other) != ""]
+        units = [word for word in words if word in UNIT_WORDS]
+        if 2 * len(units) >= len(words) and any(unit != "m" for unit in units):
+            return other
     return None

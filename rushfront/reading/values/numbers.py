@@ -2,27 +2,21 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from core.errors import InputError, check_choice
-from rushfront.calendar.units import SECONDS, UNIT_WORDS
+from rushfront.calendar.units import DAY, HOUR, SECONDS, UNIT_WORDS
+from rushfront.reading.table import shapes
 from rushfront.reading.table.cells import as_text, quote
+from rushfront.reading.table.shapes import looks_numeric  # noqa: F401
 
 _MARKS = {"point": ".", "comma": ","}
-_PLAIN = re.compile(r"[+-]?(\d++[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}(?:([., '’])\d{3})(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
-_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
-#: Days and then a clock, as Python, pandas, SQL and .NET write them.
-_DAYS_AND_CLOCK = re.compile(r"\+?(\d{1,9})(?: ?(?:days?|d),? ?\+?|[ .:](?=\d+:\d\d:))(\d\d?:[\d:.,]+)", re.ASCII)
-_ISO = re.compile(r"p(?:0y)?(?:0m)?(?:([\d.,]+)d)?(?:t(?:([\d.,]+)h)?(?:([\d.,]+)m)?(?:([\d.,]+)s)?)?", re.ASCII)
-_AMOUNT = r"(\d[\d.,]*+) ?([^\W\d]++)[.?]?(?:,? (?:and |und |et |y |e )?)?"
-#: In 1h30, the last number has no unit of its own.
-_WITH_UNITS = re.compile(f"(?:{_AMOUNT})++(?P<rest>[0-5]\\d)?")
+_OTHER_MARK = {".": ",", ",": "."}
+#: The mark could stand before decimals or between thousands.
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.ASCII)
+_MARK_BEFORE_A_DIGIT = re.compile(r"[.,](?=\d)")
 _NEXT_UNIT = {"h": "min", "min": "s"}
 
 
@@ -33,60 +27,27 @@ class Length(NamedTuple):
     days: float = 0.0
 
 
-def looks_numeric(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return isinstance(cell, int | float | Decimal) != isinstance(cell, bool) or _as_length(cell) is not None
-    text = _tidy(cell[:60]).casefold()
-    forms = _PLAIN, _GROUPED, _CLOCK, _WITH_UNITS, _DAYS_AND_CLOCK
-    return len(text) < 60 and (any(form.fullmatch(text) for form in forms) or _iso_parts(text) is not None)
+class _Style(NamedTuple):
+    """How a column writes its numbers."""
+
+    #: The decimal mark, or None if that is unknown.
+    mark: str | None
+    groups_thousands: bool
 
 
 def is_two_part_clock(cell: Any) -> bool:
     """Whether a cell could be hours and minutes as well as minutes and seconds."""
-    return isinstance(cell, str) and cell.count(":") == 1 and bool(_CLOCK.fullmatch(_tidy(cell)))
-
-
-def _iso_parts(text: str) -> tuple[str | None, ...] | None:
-    return found.groups() if (found := _ISO.fullmatch(text)) and any(found.groups()) else None
-
-
-def _as_length(cell: Any) -> timedelta | None:
-    """Read a spreadsheet's time. A day or more in a cell formatted h:mm arrives as a date near the epoch."""
-    if isinstance(cell, date) and cell.year in (1900, 1904):
-        moment = cell.replace(tzinfo=None) if isinstance(cell, datetime) else datetime.combine(cell, time())
-        return moment - (datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31 - (cell.month > 2)))
-    if isinstance(cell, time):
-        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
-    return cell if isinstance(cell, timedelta) else None
-
-
-def _tidy(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
+    return isinstance(cell, str) and cell.count(":") == 1 and bool(shapes.CLOCK.fullmatch(shapes.tidy(cell)))
 
 
 class NumberReader:
     """Reads one column. "1,250" and "1.250" are settled by `decimal`, or by the other cells."""
 
     def __init__(self, column: Iterable[Any], delimiter: str | None, decimal: str | None) -> None:
-        if decimal is not None:
-            self._mark: str | None = _MARKS[check_choice("decimal", decimal, tuple(_MARKS))]
-            self._grouping = True
-            return
-        marks, self._grouping = set(), False
-        for text in (
-            _tidy(cell) for cell in column if isinstance(cell, str) and len(cell) < 100 and not cell.isdigit()
-        ):
-            if _EITHER.fullmatch(text):
-                continue
-            if grouped := _GROUPED.fullmatch(text):
-                if grouped[2] in ".,":
-                    marks.add("," if grouped[2] == "." else ".")
-                    self._grouping = True
-                marks.update(grouped[3] or "")
-            else:
-                marks.update(re.findall(r"[.,](?=\d)", text)[:1])
-        # Semicolons suggest a language with decimal commas, where 1.250 can be over a thousand.
-        self._mark = marks.pop() if len(marks) == 1 else "." if not marks and delimiter != ";" else None
+        if decimal is None:
+            self._style = _style_of(column, delimiter)
+        else:
+            self._style = _Style(_MARKS[check_choice("decimal", decimal, tuple(_MARKS))], groups_thousands=True)
 
     def number(self, cell: Any) -> float:
         """Return a finite number, or raise an error that goes on from the name of the value."""
@@ -94,55 +55,112 @@ class NumberReader:
             raise InputError("is empty")
         if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal | str):
             raise InputError(f"is not a number: {quote(cell)}")
-        value = self._parse(_tidy(cell)) if isinstance(cell, str) else float(str(cell))
-        if not math.isfinite(value):
-            raise InputError(f"is not finite: {quote(cell)}")
-        return value
+        value = self._parse(shapes.tidy(cell)) if isinstance(cell, str) else float(str(cell))
+        return _finite(value, cell)
 
     def length(self, cell: Any, minutes_first: bool = False) -> Length | None:
         """Read a time cell, h:mm, "1 h 30 min" or "PT90M", and return None for anything else."""
         if not isinstance(cell, str):
-            return None if (length := _as_length(cell)) is None else Length(length.total_seconds())
-        if len(cell) > 60 or _PLAIN.fullmatch(cell):
+            stored = shapes.stored_length(cell)
+            return None if stored is None else Length(stored.total_seconds())
+        if len(cell) > shapes.LONGEST or shapes.PLAIN.fullmatch(cell):
             return None
-        text = _tidy(cell).casefold()
-        days, clock_text = both.groups() if (both := _DAYS_AND_CLOCK.fullmatch(text)) else (0, text)
-        if clock := _CLOCK.fullmatch(clock_text):
-            seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + float((clock[3] or "0").replace(",", "."))
-            return Length(seconds / 60 if minutes_first and not (clock[3] or both) else seconds + 86_400 * int(days))
-        if iso := _iso_parts(text):  # A comma or a point here is always a decimal mark.
-            amounts = [self._finite((part or "0").replace(",", ".") + "e0") for part in iso]
-            return Length(sum(amount * size for amount, size in zip(amounts, (86_400, 3600, 60, 1), strict=True)))
-        if not (worded := _WITH_UNITS.fullmatch(text)):
+        text = shapes.tidy(cell).casefold()
+        return _clock_length(text, minutes_first) or self._iso_length(text) or self._worded_length(text)
+
+    def _iso_length(self, text: str) -> Length | None:
+        amounts = shapes.iso_amounts(text)
+        if not amounts:
             return None
-        parts = [(amount, UNIT_WORDS.get(word)) for amount, word in re.findall(_AMOUNT, text)]
+        seconds = 0.0
+        for unit, amount in amounts.items():
+            # The mark here is always a decimal one, and the exponent rules out thousands.
+            seconds += self._amount(amount.replace(",", ".") + "e0") * SECONDS[unit]
+        return Length(seconds)
+
+    def _worded_length(self, text: str) -> Length | None:
+        worded = shapes.WITH_UNITS.fullmatch(text)
+        if worded is None:
+            return None
+        parts = [(amount, UNIT_WORDS.get(word, "")) for amount, word in shapes.AMOUNT.findall(text)]
         if worded["rest"]:
-            parts.append((worded["rest"], _NEXT_UNIT.get(parts[-1][1] or "")))
+            _, last_unit = parts[-1]
+            parts.append((worded["rest"], _NEXT_UNIT.get(last_unit, "")))
         if not all(unit for _, unit in parts):
             return None
-        seconds = sum(self._finite(amount) * SECONDS[str(unit)] for amount, unit in parts if unit != "d")
-        return Length(seconds, sum(self._finite(amount) for amount, unit in parts if unit == "d"))
+        seconds = sum(self._amount(amount) * SECONDS[unit] for amount, unit in parts if unit != "d")
+        days = sum(self._amount(amount) for amount, unit in parts if unit == "d")
+        return Length(seconds, days)
 
-    def _finite(self, text: str) -> float:
-        if not math.isfinite(value := self._parse(text)):
-            raise InputError(f"is not finite: {quote(text)}")
-        return value
+    def _amount(self, text: str) -> float:
+        return _finite(self._parse(text), text)
 
     def _parse(self, text: str) -> float:
         if either := _EITHER.fullmatch(text):
-            decimal, whole = float(text.replace(",", ".")), float(text.replace(either[1], ""))
-            if either[1] == self._mark:
-                return decimal
-            if self._mark and self._grouping:
-                return whole
-            raise InputError(
-                f"is ambiguous: {text!r} could be {decimal:g} or {as_text(whole)}. "
-                "Give --decimal comma or --decimal point"
-            )
-        if _PLAIN.fullmatch(text):
+            return self._settle(text, either["mark"])
+        if shapes.PLAIN.fullmatch(text):
             return float(text.replace(",", "."))
-        if grouped := _GROUPED.fullmatch(text):
-            return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
+        if grouped := shapes.GROUPED.fullmatch(text):
+            whole = grouped["whole"].replace(grouped["group"], "")
+            return float(f"{whole}.{grouped['decimals'] or 0}")
         if text.lstrip("+-").casefold() in ("inf", "infinity", "nan", "∞"):
             return math.nan
         raise InputError(f"is not a number: {quote(text)}")
+
+    def _settle(self, text: str, mark: str) -> float:
+        with_decimals = float(text.replace(",", "."))
+        whole = float(text.replace(mark, ""))
+        if mark == self._style.mark:
+            return with_decimals
+        if self._style.mark and self._style.groups_thousands:
+            return whole
+        raise InputError(
+            f"is ambiguous: {text!r} could be {with_decimals:g} or {as_text(whole)}. "
+            "Give --decimal comma or --decimal point"
+        )
+
+
+def _style_of(column: Iterable[Any], delimiter: str | None) -> _Style:
+    """Learn from the cells that can be read in only one way."""
+    marks = set()
+    groups_thousands = False
+    for cell in column:
+        if not isinstance(cell, str) or len(cell) >= 100 or cell.isdigit():
+            continue
+        text = shapes.tidy(cell)
+        if _EITHER.fullmatch(text):
+            continue
+        if grouped := shapes.GROUPED.fullmatch(text):
+            if grouped["group"] in _OTHER_MARK:
+                marks.add(_OTHER_MARK[grouped["group"]])
+                groups_thousands = True
+            if grouped["mark"]:
+                marks.add(grouped["mark"])
+        elif mark := _MARK_BEFORE_A_DIGIT.search(text):
+            marks.add(mark[0])
+    if len(marks) == 1:
+        return _Style(marks.pop(), groups_thousands)
+    # Semicolons suggest a language with decimal commas, where 1.250 can be over a thousand.
+    if marks or delimiter == ";":
+        return _Style(None, groups_thousands)
+    return _Style(".", groups_thousands)
+
+
+def _clock_length(text: str, minutes_first: bool) -> Length | None:
+    with_days = shapes.DAYS_AND_CLOCK.fullmatch(text)
+    clock = shapes.CLOCK.fullmatch(with_days["clock"] if with_days else text)
+    if clock is None:
+        return None
+    odd_seconds = float((clock["seconds"] or "0").replace(",", "."))
+    seconds = HOUR * int(clock["hours"]) + 60 * int(clock["minutes"]) + odd_seconds
+    if with_days:
+        return Length(seconds + DAY * int(with_days["days"]))
+    if minutes_first and not clock["seconds"]:
+        return Length(seconds / 60)
+    return Length(seconds)
+
+
+def _finite(value: float, cell: Any) -> float:
+    if not math.isfinite(value):
+        raise InputError(f"is not finite: {quote(cell)}")
+    return value
