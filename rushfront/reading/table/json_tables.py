@@ -10,8 +10,26 @@ from core.errors import InputError
 from rushfront.reading.table.cells import Row, Table, Wanted, fold, make_rows
 
 #: The latest format of the files that we write.
-FORMAT = 2
-SETTINGS = ("a", "b", "now", "unit", "measure", "format", "clock", "shifts", "timezone")
+FORMAT = 3
+SETTINGS = (
+    "a",
+    "b",
+    "now",
+    "unit",
+    "measure",
+    "format",
+    "clock",
+    "shifts",
+    "timezone",
+    "down",
+    "overtime",
+    "changeovers",
+    "machines",
+    "free_at",
+    "idle",
+)
+#: In a file that states its format, these may be lists or objects, and are no table.
+_NESTED_SETTINGS = ("changeovers", "machines", "free_at")
 _GROUPS = {"planned": "planned", "plan": "planned", "old": "planned", "new": "new"}
 
 Record: TypeAlias = dict[str, Any]
@@ -22,6 +40,8 @@ def read_json(text: str, source: str, wanted: Wanted) -> Table:
     wanted.check_size(source, text.count("{") // 2)
     document = _parse(text, source)
     settings = _settings(document, source)
+    if "format" in settings:
+        settings |= {key: document.pop(key) for key in _NESTED_SETTINGS if key in document}
     records = _records(document, source, wanted)
     keys = list(dict.fromkeys(key for record in records for key in record))
     wanted.check_size(source, len(records), len(records) * len(keys))
