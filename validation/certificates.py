@@ -1,114 +1,180 @@
-"""Recompute a gap from its certificate. Nothing here is shared with the solvers."""
+"""Check a certificate against the definition of a gap. Nothing here is shared with the solvers.
+
+A front has gap g if every true Pareto point has a returned one that is worse by at most g times each
+of the true front's ranges. The true points are unknown, so the check takes every point that the lines
+leave possible for one, and takes ranges that the true ones cannot fall short of.
+"""
+
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.certificate import Certificate, Line
 from core.errors import InputError
+from core.front import Front
 from core.instance import Instance
 from core.result import Result
+from validation.line_bounds import ROUNDING, Shop, proved_bound
+
+#: A sum over all jobs, worked out in two ways, agrees to this share.
+SAME_SUM = 1e-12
+#: A larger gap says nothing.
+WIDEST_GAP = 2.0**20
 
 
 def check_certificate(result: Result, certificate: Certificate | None = None) -> float:
     """Return the gap that a result's certificate proves, which is at most `certificate.gap`.
 
+    The front's points are taken as given; `audit` checks points against their schedules.
     Raises `InputError` if a line claims more than its prices show, or the result more than the lines.
     """
-    if (certificate := certificate or result.certificate) is None:
+    certificate = certificate or result.certificate
+    if certificate is None:
         raise InputError("this result has no certificate; only a gap that rests on prices has one")
-    instance, measure, points = result.front.instance, result.front.measure, result.front.points
-    for number, line in enumerate(certificate.lines):
-        if not line.bound <= _bound(instance, measure, line, result.scope == "keep-order"):
-            raise InputError(f"line {number} of the certificate claims more than its prices prove")
-    gap = _gap(instance, measure, points, [*(line[:4] for line in certificate.lines), (0, 1, np.inf, 0)])
-    claimed = certificate.gap if certificate.improved_by_search else min(certificate.gap, result.gap or 0)
+    _check_numbers(result, certificate)
+    possible = _Possible(result.front, _checked_lines(result, certificate.lines))
+    gap = _least_gap(result.front, possible)
+    claimed = certificate.gap
+    if not certificate.improved_by_search and result.gap is not None:
+        claimed = min(claimed, result.gap)
     if not gap <= claimed:
         raise InputError(f"the certificate proves a gap of {gap:.4g}, and not {claimed:.4g}")
-    searched = certificate.improved_by_search or result.chosen_is_optimal
-    if result.cost_bound is not None and result.budget is not None and not searched:
-        least = [(z - d * result.budget) / c for c, d, cap, z, *_ in certificate.lines if c and result.budget <= cap]
-        if result.cost_bound > max(least, default=-np.inf):
-            raise InputError("the certificate does not prove the result's cost bound")
+    if not certificate.improved_by_search and not result.chosen_is_optimal:
+        _check_cost_bound(result, possible)
     return gap
 
 
-def _bound(instance: Instance, measure: str, line: Line, keep_order: bool) -> float:
-    """Let each job pick its cheapest start, paying for the time that it takes; then refund all the time there is."""
-    a, b, jobs = instance.a, instance.b, range(instance.frozen, len(instance.names))
-    knots, prices, order = (np.asarray(values, float) for values in line[4:])
-    end = max([instance.free_at, *instance.releases[jobs]])
-    for job in jobs:
-        end += instance.durations[job] * (a + b * end)
-    signs = *np.diff(knots), *np.diff(prices), *order, line.cost_weight, line.disruption_weight
-    pairs = max(len(instance.planned) - instance.frozen - 1, 0) * keep_order
-    summed = measure in ("total-delay", "broken-promises") or (measure == "max-delay" and not line.disruption_weight)
-    if not (summed and np.all(np.array(signs) >= 0) and len(order) <= pairs and len(knots) == len(prices) > 1):
-        return -np.inf
-    total, order = prices[0] - prices[-1], np.concatenate([[0], order, np.zeros(len(jobs))])
-    # The plan so far ends at `ahead` at best. At worst it waits for the last new job, and they all pass it.
-    ahead, waited = 0.0, max([instance.free_at, *instance.releases[len(instance.planned) :]])
-    offset, factor = 0.0, 1.0
-    for p in instance.new:
-        offset, factor = offset + p * (a + b * offset), factor * (1 + b * p)
-    for k, job in enumerate(jobs):
-        p, weight, promise = instance.durations[job], instance.weights[job], instance.all_promises[job]
-        rate = weight if measure == "total-delay" else 1
-        excused = (np.inf if line.cap >= 1 else 0) if measure == "broken-promises" else line.cap / rate
-        latest = min(end, instance.deadlines[job], promise + excused)
-        first = max(instance.free_at, instance.releases[job])
-        if keep_order and job < len(instance.planned):
-            first = max(first, ahead)
-            ahead = first + p * (a + b * first)
-            waited = max(waited, instance.releases[job])
-            waited += p * (a + b * waited)
-            latest = min(latest, offset + factor * waited)
-        ends = np.concatenate([knots, knots + p * (a + b * knots), [promise, latest, first + p * (a + b * first)]])
-        ends = ends[(ends >= ends[-1]) & (ends <= latest + 2e-12 * abs(latest))]
-        starts, late = (ends - a * p) / (1 + b * p), np.maximum(ends - promise, 0)
-        late[late <= 1e-12 * promise] = 0
-        value = line.cost_weight * weight * ends + line.disruption_weight * (
-            late > 0 if measure == "broken-promises" else rate * late
-        )
-        value += (
-            np.interp(ends, knots, prices) - np.interp(starts, knots, prices) + order[k + 1] * ends - order[k] * starts
-        )
-        decline = instance.decline_costs[job]
-        total += value.min(initial=line.cost_weight * decline if decline < np.inf else np.inf)
-    return float(total)
+def _check_numbers(result: Result, certificate: Certificate) -> None:
+    """Refuse NaN, which slips through every comparison."""
+    for gap in (certificate.gap, result.gap):
+        if gap is not None and not gap >= 0:
+            raise InputError(f"a gap must be zero or more, not {gap}")
+    if not np.isfinite(result.front.points).all():
+        raise InputError("the front has a point that is not finite")
+    if result.cost_bound is not None and not math.isfinite(result.cost_bound):
+        raise InputError(f"a cost bound must be finite, not {result.cost_bound}")
 
 
-def _gap(instance: Instance, measure: str, points: Floats, lines: list[tuple[float, ...]]) -> float:
-    """Return how far each corner of the front must shift before some line shows that nothing lies under it."""
-    (dearest, least), (cheapest, most) = points[0], points[-1]
-    cost, disruption = np.append(points[:-1, 0], cheapest), np.append(points[1:, 1], 1e200)
-    if least > 0:
-        cost, disruption = np.append(1e200, cost), np.append(least, disruption)
-    if instance.fields or measure == "broken-promises":  # The true ends are unknown, so bound the ranges from below.
-        dearest = max([-np.inf, *((z - d * least) / c for c, d, cap, z in lines if c and least <= cap)])
-        most = max(
-            min(cap, (z - c * cheapest) / d if d else np.inf * (z > c * cheapest or -1)) for c, d, cap, z in lines
-        )
-    elif least == 0 and _is_sorted_cost(
-        instance, cheapest
-    ):  # Only appending keeps every promise, and sorting is cheapest.
-        cost, disruption, dearest = cost[:-1], disruption[:-1], instance.append_cost
-    ranges, gaps = (dearest - cheapest, most - least), np.full(len(cost), np.inf)
-    if min(ranges) <= 0:
-        return np.inf
-    with np.errstate(all="ignore"):
-        for c, d, cap, z in lines:
-            over = c * cost + d * disruption - z
-            gaps = np.fmin(gaps, np.maximum(over / (c * ranges[0] + d * ranges[1]), (disruption - cap) / ranges[1]))
-            if measure == "broken-promises":  # A point under a corner breaks one promise fewer.
-                gaps = np.where(
-                    disruption - 1 <= cap, np.fmin(gaps, np.where(over <= d, 0, (over - d) / (c * ranges[0]))), gaps
-                )
-    return float(gaps.max(initial=0))
+def _checked_lines(result: Result, lines: Sequence[Line]) -> list[Line]:
+    """Return the lines, each with the bound that its prices prove in place of the one that it claims."""
+    shop = Shop.of(result.front.instance, result.front.measure, keep_order=result.scope == "keep-order")
+    checked = []
+    for number, line in enumerate(lines):
+        bound = proved_bound(shop, line)
+        if not (math.isfinite(bound) and line.bound <= bound):
+            raise InputError(f"line {number} of the certificate claims more than its prices prove")
+        checked.append(line._replace(bound=bound))
+    return checked
 
 
-def _is_sorted_cost(instance: Instance, cost: float) -> bool:
-    time, total = instance.free_at, 0.0
-    for duration in sorted(instance.durations[instance.frozen :].tolist()):
-        time += duration * (instance.a + instance.b * time)
-        total += time
-    return cost <= total * (1 + 1e-12)
+class _Possible:
+    """The pairs of cost and disruption that some checked lines do not rule out."""
+
+    def __init__(self, front: Front, lines: Sequence[Line]) -> None:
+        self._lines = lines
+        self._counts = front.measure == "broken-promises"
+        self._least_cost = -math.inf
+        if not front.instance.fields:
+            self._least_cost = _shortest_first(front)[0] * (1 - SAME_SUM)
+
+    def least_cost(self, disruptions: ArrayLike) -> Floats:
+        """Return the least possible cost within each disruption. It is infinite if nothing is possible there."""
+        within = np.asarray(disruptions, float)
+        least = np.where(within < 0, np.inf, self._least_cost)
+        for line in self._lines:
+            used = line.disruption_weight * within if line.disruption_weight else np.zeros_like(within)
+            left = line.bound - used - ROUNDING * (abs(line.bound) + np.abs(used))
+            cost = left / line.cost_weight if line.cost_weight else np.where(left > 0, np.inf, -np.inf)
+            least = np.where(within <= line.cap, np.fmax(least, cost), least)
+        return least
+
+    def least_cost_below(self, disruptions: Floats) -> Floats:
+        """The same, for schedules that have strictly less disruption."""
+        if self._counts:
+            return self.least_cost(np.ceil(disruptions) - 1)
+        return np.where(disruptions <= 0, np.inf, self.least_cost(disruptions))
+
+
+def _matches_all(points: Floats, possible: _Possible, more_cost: ArrayLike, more_disruption: float) -> bool:
+    """Whether every possible point has one of `points` that is worse by no more than these amounts.
+
+    Take the points by rising disruption, after one of infinite cost. Each must answer for all that
+    is too mild for the next one to match, and the last for all the rest.
+    """
+    costs = np.append(np.inf, points[:, 0] - more_cost)
+    next_matches_from = np.append(points[:, 1] - more_disruption, np.inf)
+    return bool((costs <= possible.least_cost_below(next_matches_from)).all())
+
+
+def _least_gap(front: Front, possible: _Possible) -> float:
+    points = front.points[np.argsort(front.points[:, 1])]
+    cost_range, disruption_range = _least_ranges(front, possible)
+
+    def holds(gap: float) -> bool:
+        return _matches_all(points, possible, gap * cost_range, gap * disruption_range)
+
+    if not holds(WIDEST_GAP):
+        return math.inf
+    return _turning_point(holds, WIDEST_GAP)[1]
+
+
+def _least_ranges(front: Front, possible: _Possible) -> tuple[float, float]:
+    """Return a cost range and a disruption range that the true front has at least.
+
+    Its mild end is as mild as any returned point, and so costs at least what is possible there.
+    Its cheap end is as cheap as any, and so disrupts at least as much as that cost needs.
+    """
+    cheapest, mildest = front.points.min(axis=0)
+    harshest = front.points[:, 1].max()
+    mild_end_cost = float(possible.least_cost(mildest))
+    cheap_end_disruption = _turning_point(lambda within: bool(possible.least_cost(within) <= cheapest), harshest)[0]
+    if not front.instance.fields:
+        if mildest == 0:  # Of the paper's jobs, only appending keeps every promise.
+            mild_end_cost = max(mild_end_cost, front.instance.append_cost)
+        sorted_cost, sorted_delay = _shortest_first(front)
+        if cheapest <= sorted_cost * (1 + SAME_SUM):
+            cheap_end_disruption = max(cheap_end_disruption, min(sorted_delay, harshest))
+    if mild_end_cost == math.inf:
+        raise InputError("the front has a point that its own certificate rules out")
+    return max(mild_end_cost - cheapest, 0.0), max(cheap_end_disruption - mildest, 0.0)
+
+
+def _shortest_first(front: Front) -> tuple[float, float]:
+    """Return the least cost of the paper's jobs, and a disruption that every schedule of that cost has.
+
+    Only shortest first is cheapest. Among equal jobs, the order of their promises gives the least delay.
+    """
+    instance: Instance = front.instance
+    time = instance.free_at
+    cost = 0.0
+    delays = [0.0]
+    for job in sorted(range(instance.frozen, len(instance.names)), key=instance.durations.__getitem__):
+        time += instance.durations[job] * (instance.a + instance.b * time)
+        cost += time
+        delays.append(max(time - instance.all_promises[job], 0.0))
+    by_measure = {"total-delay": sum(delays), "max-delay": max(delays)}
+    return cost, by_measure.get(front.measure, 0.0)
+
+
+def _turning_point(holds: Callable[[float], bool], most: float) -> tuple[float, float]:
+    """Return two values, next to each other, between which a condition begins to hold on the way from 0 to `most`."""
+    low = 0.0
+    high = most
+    for _ in range(70):
+        middle = (low + high) / 2
+        if holds(middle):
+            high = middle
+        else:
+            low = middle
+    return low, high
+
+
+def _check_cost_bound(result: Result, possible: _Possible) -> None:
+    if result.cost_bound is None or result.budget is None:
+        return
+    budget = result.chosen.disruption if result.budget == "least" else result.budget
+    if not result.cost_bound <= possible.least_cost(budget):
+        raise InputError("the certificate does not prove the result's cost bound")

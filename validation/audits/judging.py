@@ -14,7 +14,7 @@ from core.result import Result
 from core.runtime.control import Control, Executor
 from core.runtime.executor import open_executor
 from core.schedule import sort_all, sorting_is_cheapest
-from exact.orders.prices.gaps import table_of
+from exact.orders.prices.gaps import ruled_out
 from exact.orders.solver import Request
 from exact.solver import best_front
 from heuristics.local_search.rounds import LocalSearch
@@ -91,20 +91,28 @@ def _judge(
 
 def _below_what_is_proved(truth: Result, points: Floats) -> np.ndarray:
     """Mark the points that no schedule, in any order, can reach."""
-    front, instance = truth.front, truth.front.instance
+    front = truth.front
+    below = _below_simple_bounds(front.instance, front.measure, points)
+    if truth.scope != "all":
+        return below
+    if truth.gap is not None:
+        # A gap is a share of the true ranges. Our solvers prove it for ranges no wider than their own front's.
+        best_case = front.points - truth.gap * np.ptp(front.points, axis=0)
+        below |= ~is_covered(best_case, points, 0.0)
+    if truth.certificate is not None:
+        below |= ruled_out(truth.certificate.lines, points)
+    return below
+
+
+def _below_simple_bounds(instance: Instance, measure: str, points: Floats) -> np.ndarray:
     cost, disruption = points.T
     below = disruption < 0
     if sorting_is_cheapest(instance):
         below |= cost < sort_all(instance).cost
-    if not instance.fields:  # Any change to the plan disrupts it by at least this much.
-        mildest = (
-            1 if is_whole(front.measure) else instance.a * instance.durations[instance.frozen :].min(initial=np.inf)
-        )
+    if not instance.fields:
+        # Only a change to the plan can beat appending, and any change disrupts it by at least this much.
+        mildest = 1.0
+        if not is_whole(measure):
+            mildest = instance.a * instance.durations[instance.frozen :].min(initial=np.inf)
         below |= (disruption < mildest * (1 - 1e-9)) & (cost < instance.append_cost)
-    if truth.scope != "all":
-        return below
-    if truth.gap is not None:
-        below |= ~is_covered(front.points - truth.gap * np.ptp(front.points, axis=0), points, 0.0)
-    for on_cost, on_disruption, cap, bound in table_of(truth.certificate.lines).T if truth.certificate else ():
-        below |= (disruption <= cap) & (on_cost * cost + on_disruption * disruption < bound)
     return below

@@ -1,6 +1,11 @@
-"""What some lines prove about a known front."""
+"""What some lines prove about a known front.
+
+A point that beats every known one lies under a corner of the front. So a gap is proved once each
+corner, lowered by that share of the ranges, has a line that leaves no room under it.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +14,38 @@ from core.certificate import Line
 from exact.orders.sets.zones import FAR, corners_of
 
 
-def table_of(lines: Sequence[Line]) -> Floats:
-    """Return the weights, caps and bounds as rows. The last says that no disruption is negative."""
-    return np.array([*(line[:4] for line in lines), (0, 1, np.inf, 0)]).T
+class LineTable(NamedTuple):
+    """Some lines, with one array for each field."""
+
+    cost_weight: Floats
+    disruption_weight: Floats
+    cap: Floats
+    bound: Floats
+
+    @classmethod
+    def of(cls, lines: Sequence[Line]) -> "LineTable":
+        """Tabulate these lines, and a last one which says that no disruption is negative."""
+        return cls(
+            cost_weight=np.array([*(line.cost_weight for line in lines), 0.0]),
+            disruption_weight=np.array([*(line.disruption_weight for line in lines), 1.0]),
+            cap=np.array([*(line.cap for line in lines), np.inf]),
+            bound=np.array([*(line.bound for line in lines), 0.0]),
+        )
+
+    def excess(self, points: Floats) -> Floats:
+        """Return how far each point's weighted sum lies above each line's bound."""
+        return points @ np.array([self.cost_weight, self.disruption_weight]) - self.bound
+
+    def weighted(self, ranges: Floats) -> Floats:
+        """Return each line's weighted sum of one cost and one disruption."""
+        return self.cost_weight * ranges[0] + self.disruption_weight * ranges[1]
+
+
+def ruled_out(lines: Sequence[Line], points: Floats) -> np.ndarray:
+    """Mark the points that lie under some line, and that no schedule can therefore reach."""
+    table = LineTable.of(lines)
+    within_cap = points[:, [1]] <= table.cap
+    return (within_cap & (table.excess(points) < 0)).any(axis=1)
 
 
 def least_cost_within(lines: Sequence[Line], disruption: float) -> float:
@@ -24,23 +58,45 @@ def least_cost_within(lines: Sequence[Line], disruption: float) -> float:
     return max(bounds, default=-np.inf)
 
 
+def least_disruption_within(lines: Sequence[Line], cost: float) -> float:
+    """Return a disruption that no schedule within this cost can beat."""
+    table = LineTable.of(lines)
+    shortfall = table.bound - table.cost_weight * cost
+    # A schedule either makes up the shortfall by its disruption, or passes the line's cap.
+    needed = np.where(shortfall > 0, np.inf, 0)
+    np.divide(shortfall, table.disruption_weight, out=needed, where=table.disruption_weight > 0)
+    return float(np.minimum(needed, table.cap).max())
+
+
 def proved_ranges(points: Floats, lines: Sequence[Line]) -> Floats:
     """Return ranges that the true front's cannot fall short of. Its ends need not be among the points."""
-    (_, least), (cheapest, _) = points[0], points[-1]
-    on_cost, on_disruption, cap, bound = table_of(lines)
-    over = bound - on_cost * cheapest
-    needed = np.divide(over, on_disruption, out=np.where(over > 0, np.inf, 0), where=on_disruption > 0)
-    return np.array([least_cost_within(lines, least) - cheapest, np.minimum(needed, cap).max() - least])
+    mildest = points[0, 1]
+    cheapest = points[-1, 0]
+    cost_range = least_cost_within(lines, mildest) - cheapest
+    disruption_range = least_disruption_within(lines, cheapest) - mildest
+    return np.array([cost_range, disruption_range])
 
 
 def corner_gaps(points: Floats, lines: Sequence[Line], ranges: Floats, whole: bool) -> tuple[Floats, Floats]:
-    """Return the corners, and for each corner and line the share of the ranges by which a point may be missed."""
-    corners, (on_cost, on_disruption, cap, bound) = corners_of(points, False), table_of(lines)
-    over, beyond = corners @ np.array([on_cost, on_disruption]) - bound, corners[:, 1:] - cap
+    """Return the corners, and for each the share of the ranges by which a point under it may be missed."""
+    corners = corners_of(points, False)
+    table = LineTable.of(lines)
+    excess = table.excess(corners)
+    past_cap = corners[:, [1]] - table.cap
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-        gaps = np.maximum(over / (on_cost * ranges[0] + on_disruption * ranges[1]), beyond / ranges[1])
-        if whole:  # A missed point is a whole unit under the corner, so it need only be near in cost.
-            under = over - on_disruption
-            by_cost = np.where(under <= 0, 0, under / (on_cost * ranges[0]))
-            gaps = np.minimum(gaps, np.where(beyond <= 1, by_cost, np.inf))
-    return corners, gaps.clip(0, FAR)
+        gaps = np.maximum(excess / table.weighted(ranges), past_cap / ranges[1])
+        if whole:
+            by_cost = _gaps_in_cost(table, excess - table.disruption_weight, ranges[0])
+            gaps = np.minimum(gaps, np.where(past_cap <= 1, by_cost, np.inf))
+    gaps[np.isnan(gaps)] = np.inf  # A range of 0 proves nothing.
+    return corners, gaps.clip(0, FAR).min(axis=1)
+
+
+def _gaps_in_cost(table: LineTable, excess: Floats, cost_range: float) -> Floats:
+    """A missed point has a whole unit less disruption than its corner, so it need only be near in cost.
+
+    `excess` is that of the corners, one unit lower. A schedule can lie on a line. So a line that gives
+    cost no weight closes a corner only if the excess is negative, and otherwise says nothing about it.
+    """
+    gaps = np.where(excess < 0, 0, np.inf)
+    return np.divide(excess, table.cost_weight * cost_range, out=gaps, where=(excess >= 0) & (table.cost_weight > 0))

@@ -18,6 +18,7 @@ from core.measures import counts_places, is_whole, tolerances
 from core.pool import Orders
 from core.problem import DEADLINE, RELEASE, Problem
 from core.runtime.control import Control, OutOfTime
+from core.schedule import append_new, sort_all
 from exact.orders.prices.gaps import corner_gaps, proved_ranges
 from exact.orders.prices.programme import best_prices
 from exact.orders.sets.zones import FAR, slope_between
@@ -48,8 +49,7 @@ class Prover:
         self._chained = self.problem.planned * keep_order
         if keep_order:
             _narrow_to_the_plan(instance, self.problem.jobs[: self._chained])
-        #: For the paper's jobs, appending and sorting are the two ends, so their ranges need no line.
-        self._ends_known = not (instance.fields or self._whole)
+        self._measure = measure
         self.lines: list[Line] = []
         self._tried: list[tuple[float, float]] = []
 
@@ -75,7 +75,23 @@ class Prover:
         return prover
 
     def ranges(self, points: Floats) -> Floats:
-        return np.ptp(points, axis=0) if self._ends_known else proved_ranges(points, self.lines)
+        ends = self._true_ends(points)
+        if ends is None:
+            return proved_ranges(points, self.lines).clip(0)
+        return np.ptp(ends, axis=0)
+
+    def _true_ends(self, points: Floats) -> Floats | None:
+        """For the paper's jobs, appending and sorting are the two ends. Return them if both are among the points."""
+        if self._instance.fields or self._whole:
+            return None
+        ends = []
+        for schedule in (append_new(self._instance, self._measure), sort_all(self._instance, self._measure)):
+            distance = np.abs(points - (schedule.cost, schedule.disruption))
+            same = (distance <= 16 * np.array(self._tolerances)).all(axis=1)
+            if not same.any():
+                return None
+            ends.append(points[same.argmax()])
+        return np.array(ends)
 
     def gap(self, points: Floats) -> float | None:
         """Return the proved gap, or None if nothing is proved."""
@@ -123,9 +139,9 @@ class Prover:
 
     def _gaps(self, points: Floats, ranges: Floats) -> tuple[Floats, Floats]:
         corners, gaps = corner_gaps(points, self.lines, ranges, self._whole)
-        least = gaps.min(axis=1)
-        least[-1] *= not self._ends_known
-        return corners, least
+        if self._true_ends(points) is not None:
+            gaps[-1] = 0  # Nothing is cheaper than sorting.
+        return corners, gaps
 
     def _aim(self, points: Floats, low: float, high: float) -> tuple[float, float, float]:
         """Return the weights and the cap of a line under the hull between two disruptions."""

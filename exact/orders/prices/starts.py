@@ -56,4 +56,7 @@ def with_bound(problem: Problem, line: Line, starts: Starts) -> Line:
     least = np.minimum.reduceat(starts.priced(line), np.searchsorted(starts.job, np.arange(len(problem.jobs))))
     size = np.abs(least).sum() + len(least) * line.prices[-1] + line.knots[-1] * line.order_prices.sum()
     size += line.disruption_weight * line.knots[-1] * problem.jobs[:, RATE].sum()
+    # Where prices are steep, the rounding of a time counts for more than that of a price.
+    steepest = (np.diff(line.prices) / np.diff(line.knots)).max()
+    size = max(size, 1e-2 * len(least) * line.knots[-1] * steepest)
     return line._replace(bound=float(least.sum() - line.prices[-1] - 1e-11 * size))

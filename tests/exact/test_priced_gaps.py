@@ -1,0 +1,152 @@
+"""Gaps and cost bounds from prices hold against brute force, however poor the known front is."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import rushfront
+from core.certificate import Certificate
+from core.front import Front
+from core.result import Result
+from core.runtime.control import Control
+from exact.orders.prices.gaps import least_cost_within, ruled_out
+from exact.orders.prices.prover import Prover
+from rushfront import InputError, Instance, Job
+from tests.helpers import build, problems, shops, true_gap
+from validation import check_certificate
+
+PRICED = ("total-delay", "max-delay", "broken-promises")
+NUMBERS = ("cost_weight", "disruption_weight", "cap", "bound")
+
+
+def poor_fronts(true, seed):
+    """Yield the true front, then that front without either end, without both, and with a random half."""
+    yield true
+    chosen = sorted(random.Random(seed).sample(range(len(true)), (len(true) + 1) // 2))
+    yield from (part for part in (true[1:], true[:-1], true[1:-1], true[chosen]) if len(part))
+
+
+def claim(instance, measure, scope, points, lines, gap):
+    front = Front(instance, measure, points.copy(), lambda _: instance.appended())
+    return Result(front, "auto", "approximate", scope, gap, certificate=Certificate(gap, tuple(lines)))
+
+
+def missed_by(points, true):
+    """Return the true gap. Where the front is one point, it is 0 or infinite."""
+    if len(true) > 1:
+        return true_gap(points, true)
+    return 0.0 if np.allclose(points[0], true[0]) else np.inf
+
+
+def assert_claims_hold(instance, measure, keep_order, true, known):
+    prover, _ = Prover.start(instance, measure, keep_order, Control(workers=1)).covering(known, 2, 0.15)
+    assert prover.lines
+    assert not ruled_out(prover.lines, true * (1 + 1e-12)).any()
+    for cost, disruption in true:
+        assert least_cost_within(prover.lines, disruption) <= cost * (1 + 1e-12)
+    scope = "keep-order" if keep_order else "all"
+    gap = prover.gap(known)
+    checked = check_certificate(claim(instance, measure, scope, known, prover.lines, gap or np.inf))
+    assert missed_by(known, true) <= checked + 1e-9
+    if gap is not None:
+        assert_open_corners_hold_every_miss(prover, known, true, gap / 4)
+
+
+def assert_open_corners_hold_every_miss(prover, known, true, gap):
+    corners = prover.open_corners(known, gap)
+    for point in true:
+        is_matched = (known <= point + gap * np.ptp(true, axis=0) + 1e-9).all(axis=1).any()
+        assert is_matched or (point <= corners + 1e-9).all(axis=1).any()
+
+
+@pytest.mark.parametrize("measure", PRICED)
+@given(problem=shops(5) | problems(most=5), keep_order=st.booleans(), seed=st.integers(0, 99))
+def test_no_claim_passes_the_truth_when_true_points_are_withheld(measure, problem, keep_order, seed):
+    instance, twin = build(problem)
+    true = np.array(twin.front(measure, keep_order))
+    assume(len(true) > 1)
+    fronts = list(poor_fronts(true, seed))
+    assert_claims_hold(instance, measure, keep_order, true, fronts[seed % len(fronts)])
+
+
+@pytest.mark.parametrize("measure", PRICED)
+@pytest.mark.parametrize("fields", [(), ("weight", "due"), "all"])
+def test_no_claim_passes_the_truth_on_a_long_front_without_its_ends(fields, measure):
+    instance = rushfront.generate(9, 4, 1, sort_plan=False, fields=fields)
+    true = rushfront.solve(instance, "exact", disruption=measure, reorder=True).front.points
+    for known in poor_fronts(true, 0):
+        assert_claims_hold(instance, measure, False, true, known)
+
+
+def visit_in_the_middle():
+    """Return jobs whose promises can all be kept, but only by an exact packing, and that packing."""
+    draw = random.Random(4)
+    durations = [draw.randint(60, 240) for _ in range(10)]
+    middle = sum(durations[:5])
+    tight = [Job(f"T{k}", duration, due=sum(durations) + 30) for k, duration in enumerate(durations)]
+    visit = Job("V", 30, release=middle, due=middle + 30)
+    loose = [Job(f"F{k}", 10 + k % 50, due=10_000) for k in range(70)]
+    best = [job.name for job in [*tight[:5], visit, *tight[5:], *loose]]
+    return Instance(loose + tight[::2] + tight[1::2], [visit]), best
+
+
+def test_a_front_that_starts_at_one_broken_promise_does_not_rule_out_none():
+    instance, best = visit_in_the_middle()
+    kept = rushfront.evaluate(instance, best, "broken-promises")
+    found = rushfront.audit(instance, against=[best], disruption="broken-promises")
+    result = found.reference
+    points = result.front.points
+    assert kept.disruption == 0
+    assert found.passed
+    assert result.gap >= points[0, 1] / points[-1, 1]
+    assert check_certificate(result) >= points[0, 1] / points[-1, 1]
+
+
+@pytest.fixture(scope="module")
+def proved():
+    instance = rushfront.generate(9, 4, 1, sort_plan=False, fields=("weight", "due"))
+    points = rushfront.solve(instance, "exact", reorder=True).front.points
+    prover, _ = Prover.start(instance, "total-delay", False, Control(workers=1)).covering(points, 4, 0.3)
+    return claim(instance, "total-delay", "all", points, prover.lines, prover.gap(points))
+
+
+def with_line(result, line):
+    return replace(result, certificate=result.certificate._replace(lines=(line, *result.certificate.lines)))
+
+
+def test_the_checker_refuses_what_is_not_a_number(proved):
+    line = proved.certificate.lines[0]
+    searched = proved.certificate._replace(improved_by_search=True)
+    assert check_certificate(with_line(proved, line)) <= proved.gap
+    for wrong in (
+        replace(proved, gap=np.nan),
+        replace(proved, gap=np.nan, certificate=searched),
+        replace(proved, gap=-1.0, certificate=searched),
+        replace(proved, certificate=proved.certificate._replace(gap=np.nan)),
+        replace(proved, budget=1e9, _bound=np.nan),
+        *(with_line(proved, line._replace(**{field: np.nan})) for field in NUMBERS),
+        with_line(proved, line._replace(knots=line.knots * np.nan)),
+        with_line(proved, line._replace(prices=np.append(line.prices[:-1], np.inf))),
+    ):
+        with pytest.raises(InputError):
+            check_certificate(wrong)
+
+
+@pytest.mark.parametrize("added", [1e14, 1e16, 3e16, 1e17, 1e18, 1e19])
+@pytest.mark.parametrize("first", [0, 1])
+def test_huge_prices_cannot_round_a_bound_above_the_truth(added, first):
+    for durations in ([2, 5, 9, 1, 4], [3, 3, 7], [1.5, 2.5, 8, 11], [6, 1]):
+        instance = Instance([Job(f"J{k}", duration, due=0) for k, duration in enumerate(durations)])
+        points = rushfront.solve(instance, reorder=True).front.points
+        prover, _ = Prover.start(instance, "total-delay", False, Control(workers=1)).covering(points, 1, 0.1)
+        line = prover.lines[0]
+        knots = np.append(-1.0, line.knots)
+        prices = np.append(0.0, line.prices)
+        prices[first:] += added
+        false = line._replace(knots=knots, prices=prices, bound=points[-1, 0] + 1e-6)
+        with pytest.raises(InputError, match="line 0"):
+            check_certificate(claim(instance, "total-delay", "all", points, [false], np.inf))
