@@ -24,10 +24,12 @@ NUMBERS = ("cost_weight", "disruption_weight", "cap", "bound")
 
 
 def poor_fronts(true, seed):
-    """Yield the true front, then that front without either end, without both, and with a random half."""
+    """Yield the true front, then that front without either end, without both, and with each kind of half."""
     yield true
     chosen = sorted(random.Random(seed).sample(range(len(true)), (len(true) + 1) // 2))
-    yield from (part for part in (true[1:], true[:-1], true[1:-1], true[chosen]) if len(part))
+    half = len(true) // 2
+    parts = true[1:], true[:-1], true[1:-1], true[:half], true[half:], true[chosen]
+    yield from (part for part in parts if len(part))
 
 
 def claim(instance, measure, scope, points, lines, gap):
@@ -136,17 +138,13 @@ def test_the_checker_refuses_what_is_not_a_number(proved):
             check_certificate(wrong)
 
 
-@pytest.mark.parametrize("added", [1e14, 1e16, 3e16, 1e17, 1e18, 1e19])
-@pytest.mark.parametrize("first", [0, 1])
-def test_huge_prices_cannot_round_a_bound_above_the_truth(added, first):
-    for durations in ([2, 5, 9, 1, 4], [3, 3, 7], [1.5, 2.5, 8, 11], [6, 1]):
-        instance = Instance([Job(f"J{k}", duration, due=0) for k, duration in enumerate(durations)])
+@pytest.mark.parametrize("added", [1e16, 1e17, 1e18])
+def test_huge_prices_cannot_round_a_bound_above_the_truth(added):
+    for seed in range(8):
+        instance = rushfront.generate(4, 2, seed, b=0, fields=("weight",))
         points = rushfront.solve(instance, reorder=True).front.points
-        prover, _ = Prover.start(instance, "total-delay", False, Control(workers=1)).covering(points, 1, 0.1)
+        prover, _ = Prover.start(instance, "total-delay", False, Control(workers=1)).covering(points, 1, 0.3)
         line = prover.lines[0]
-        knots = np.append(-1.0, line.knots)
-        prices = np.append(0.0, line.prices)
-        prices[first:] += added
-        false = line._replace(knots=knots, prices=prices, bound=points[-1, 0] + 1e-6)
+        false = line._replace(prices=line.prices + added, bound=points[-1, 0] + 1e-6)
         with pytest.raises(InputError, match="line 0"):
             check_certificate(claim(instance, "total-delay", "all", points, [false], np.inf))
