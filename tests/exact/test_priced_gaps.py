@@ -9,7 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import rushfront
-from core.certificate import Certificate
+from core.certificate import Certificate, Line
 from core.front import Front
 from core.result import Result
 from core.runtime.control import Control
@@ -138,13 +138,10 @@ def test_the_checker_refuses_what_is_not_a_number(proved):
             check_certificate(wrong)
 
 
-@pytest.mark.parametrize("added", [1e16, 1e17, 1e18])
+@pytest.mark.parametrize("added", [0, 1e16])
 def test_huge_prices_cannot_round_a_bound_above_the_truth(added):
-    for seed in range(8):
-        instance = rushfront.generate(4, 2, seed, b=0, fields=("weight",))
-        points = rushfront.solve(instance, reorder=True).front.points
-        prover, _ = Prover.start(instance, "total-delay", False, Control(workers=1)).covering(points, 1, 0.3)
-        line = prover.lines[0]
-        false = line._replace(prices=line.prices + added, bound=points[-1, 0] + 1e-6)
-        with pytest.raises(InputError, match="line 0"):
-            check_certificate(claim(instance, "total-delay", "all", points, [false], np.inf))
+    instance = Instance([Job("A", 1, due=0), Job("B", 1, due=0), Job("C", 3, due=0)])
+    points = np.array([[8.0, 8.0]])  # The jobs end at 1, 2 and 5.
+    line = Line(1.0, 0.0, np.inf, 8.5, np.array([0.0, 3, 5]), np.array([0.0, 4, 4]) + added, np.zeros(0))
+    with pytest.raises(InputError, match="line 0"):
+        check_certificate(claim(instance, "total-delay", "all", points, [line], np.inf))
