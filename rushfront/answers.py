@@ -1,12 +1,21 @@
 """Answers as JSON data, for programs."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from core.front import Front
-from core.result import Result
+from core.instance import Instance
+from core.options import Option
+from core.result import Options, Result
 from core.schedule import Schedule
-from core.text.orders import new_orders, unused_dates_missed
+from core.steps import describe_step, steps_to
+from core.text.calls import calls
+from core.text.machines import changeovers_ahead, loads, plan_changeovers_ahead
+from core.text.orders import late_frozen_jobs, new_orders, unused_dates_missed
+from core.text.situation import as_things_stand, held_jobs
 from rushfront.calendar.clock import Clock
+
+if TYPE_CHECKING:
+    from rushfront.reading.instance.building import JobFiles
 
 
 def describe_result(result: Result | Front) -> dict[str, Any]:
@@ -15,9 +24,59 @@ def describe_result(result: Result | Front) -> dict[str, Any]:
     if isinstance(result, Result):
         described |= {"method": result.method, "status": result.status, "scope": result.scope, "gap": result.gap}
     front = result.front if isinstance(result, Result) else result
-    instance = front.instance
     described["n_points"] = len(front)
-    return described | {"measure": front.measure, "a": instance.a, "b": instance.b, "now": instance.now}
+    return described | _describe_problem(front.instance, front.measure)
+
+
+def describe_options(options: Options, index: int, clock: Clock | None) -> dict[str, Any]:
+    """Return every option of `repair` or `quote` in full, and the chosen one once more."""
+    each = [_describe_option(option, clock) for option in options]
+    return {
+        "format": 1,
+        **_describe_problem(options.instance, options.measure),
+        "moves": options.moves,
+        "quoted": options.quoted,
+        "options": each,
+        "left_out": [{"moves": step.moves, "proved": step.proved} for step in options.left_out],
+        "chosen_index": index,
+        "chosen": each[index],
+    }
+
+
+def describe_reading(files: "JobFiles") -> dict[str, Any]:
+    """Return what was read, and where the shop stands before anything is decided."""
+    instance = files.instance
+    unused = [
+        {"file": table.table.source, "column": one.title, "role": one.role, "options": one.options}
+        for table, one in files.unused
+    ]
+    standing = as_things_stand(instance, "total-delay")
+    return {
+        "unit": files.unit,
+        "frozen": instance.frozen,
+        "unused_columns": unused,
+        "weekly_hours": files.clock.weekly_hours if files.clock else None,
+        "applied": [event.text for event in getattr(instance.origin, "applied", ())],
+        "held": [instance.names[job] for job in held_jobs(instance)],
+        "late_anyway": {} if standing is None else _late_jobs(standing),
+        "late_frozen": [instance.names[job] for job in late_frozen_jobs(instance)],
+        "plan_changeover_time": float(sum(plan_changeovers_ahead(instance))),
+    }
+
+
+def _describe_problem(instance: Instance, measure: str) -> dict[str, Any]:
+    return {"measure": measure, "a": instance.a, "b": instance.b, "now": instance.now}
+
+
+def _describe_option(option: Option, clock: Clock | None) -> dict[str, Any]:
+    schedule = option.schedule
+    return {
+        "moves": option.moves,
+        "proved": option.proved,
+        **describe_schedule(schedule, clock),
+        "steps": [step._asdict() | {"text": describe_step(step)} for step in steps_to(schedule)],
+        "calls": [_with_dates(call._asdict(), ("promised", "finish"), clock) for call in calls(schedule)],
+    }
 
 
 def describe_chosen(result: Result, clock: Clock | None) -> dict[str, Any]:
@@ -32,6 +91,11 @@ def describe_schedule(schedule: Schedule, clock: Clock | None) -> dict[str, Any]
         "sequence": schedule.sequence,
         "start": schedule.start.tolist(),
         "finish": schedule.finish.tolist(),
+        "machine": schedule.machine,
+        "changeover": schedule.changeover.tolist(),
+        "changeover_time": float(sum(changeovers_ahead(schedule))),
+        "machines": [_with_dates(load._asdict(), ("end",), clock) for load in loads(schedule)],
+        "moved": schedule.moved,
         "saving": schedule.instance.append_cost - schedule.cost,
         "broken_promises": schedule.broken_promises,
         "declined": schedule.declined,

@@ -29,8 +29,9 @@ def width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
 
 
-def wrap(text: str) -> list[str]:
-    return textwrap.wrap(text, COLUMNS, break_on_hyphens=False)
+def wrap(text: str, indent: str = "") -> list[str]:
+    """Break a paragraph into lines. An indented one hangs, so that it stands apart from the next."""
+    return textwrap.wrap(text, COLUMNS, initial_indent=indent, subsequent_indent=indent * 2, break_on_hyphens=False)
 
 
 def decimals_for(scale: float) -> int:
@@ -46,12 +47,24 @@ def number(value: float, decimals: int) -> str:
     return f"{rounded:.{decimals}f}"
 
 
+def figure(value: float) -> str:
+    """Return a value to two decimals, or to four digits if it is below 1, with no zeros at the end.
+
+    >>> figure(156.75), figure(17.5), figure(3.0), figure(1 / 300)
+    ('156.75', '17.5', '3', '0.003333')
+    """
+    if abs(value) < 1:
+        return f"{value:.4g}"
+    return f"{round(value, 2):.15g}"
+
+
+def length_of_time(value: float, clock: Calendar | None) -> str:
+    return f"{figure(value)} {clock.unit}" if clock else figure(value)
+
+
 def when(time: float, clock: Calendar | None) -> str:
-    """Return a time as a date or, without a clock, to four digits or the nearest whole number."""
-    if clock:
-        return clock.format(time)
-    whole_digits = len(str(int(abs(time))))
-    return f"{time:.{max(4, whole_digits)}g}"
+    """Return a time as a date or, without a clock, as a figure."""
+    return clock.format(time) if clock else figure(time)
 
 
 def plural(count: int, noun: str) -> str:
@@ -78,7 +91,7 @@ def markdown(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join([header, rule, *body])
 
 
-def listed(items: Sequence[str], most: int = 6) -> str:
+def listed(items: Sequence[str], most: int = 6, last_word: str = "and") -> str:
     """Join items with commas and "and", and cut a long list short.
 
     >>> listed("abc"), listed("abcd", 2)
@@ -89,4 +102,4 @@ def listed(items: Sequence[str], most: int = 6) -> str:
         shown.append(f"{len(items) - most:,} more")
     if len(shown) < 2:
         return "".join(shown)
-    return f"{', '.join(shown[:-1])} and {shown[-1]}"
+    return f"{', '.join(shown[:-1])} {last_word} {shown[-1]}"

@@ -9,7 +9,7 @@ from core.instance import Instance
 from core.measures import passed_after
 from core.origin import Calendar
 from core.schedule import Schedule, append_new
-from core.text.formatting import listed, plural, printable, short_name, table, when
+from core.text.formatting import length_of_time, listed, printable, short_name, table, when
 
 MOST_ORDERS = 10
 
@@ -49,7 +49,7 @@ def new_orders(schedule: Schedule) -> list[Order]:
 
 def promises_open(instance: Instance) -> int:
     """Return how many jobs that can move have a promise."""
-    return int(np.isfinite(instance.all_promises[instance.frozen :]).sum())
+    return int(np.isfinite(instance.all_promises[instance.open_jobs]).sum())
 
 
 def unused_dates_missed(schedule: Schedule) -> int | None:
@@ -65,6 +65,13 @@ def describe_measure(instance: Instance, measure: str) -> str:
     if measure == "total-delay" and "weight" in instance.fields:
         return f"weighted {words}"
     return words
+
+
+def measure_title(instance: Instance, measure: str) -> str:
+    """Return the same in two words, for a column."""
+    if measure == "total-delay" and "weight" in instance.fields:
+        return "weighted delay"
+    return measure.replace("-", " ")
 
 
 def describe_cost(instance: Instance) -> str:
@@ -84,7 +91,7 @@ def order_table(schedule: Schedule, clock: Calendar | None) -> list[str]:
         return [f"New orders are done: {listed(done, 3)}."]
     if len(orders) > MOST_ORDERS:
         orders.sort(key=lambda order: (not order.declined, -(order.delay or 0)))
-    rows = [_order_row(order, clock) for order in orders[:MOST_ORDERS]]
+    rows = [order_row(order, clock) for order in orders[:MOST_ORDERS]]
     lines = table([["New order", "done", "due", ""], *rows], left=4)
     if len(orders) > MOST_ORDERS:
         late = sum(order.meets_date is False for order in orders)
@@ -93,13 +100,12 @@ def order_table(schedule: Schedule, clock: Calendar | None) -> list[str]:
     return lines
 
 
-def _order_row(order: Order, clock: Calendar | None) -> list[str]:
+def order_row(order: Order, clock: Calendar | None) -> list[str]:
     verdict = ""
     if order.declined:
         verdict = "declined"
     elif order.delay:
-        unit = f" {clock.unit}" if clock else ""
-        verdict = f"late by {order.delay:.4g}{unit}"
+        verdict = f"late by {length_of_time(order.delay, clock)}"
     elif order.meets_date:
         verdict = "on time"
     times = ["-" if time is None else when(time, clock) for time in (order.finish, order.date)]
@@ -112,7 +118,7 @@ def describe_promises(schedule: Schedule, clock: Calendar | None) -> str:
         text = _describe_worst_delay(schedule, clock)
     elif instance.origin.unused_dates:
         text = "No job ends later than planned."
-    elif _already_late(instance):
+    elif late_frozen_jobs(instance):
         text = "It keeps every promise that is still open."
     else:
         text = "It keeps every promise."
@@ -126,9 +132,9 @@ def describe_promises(schedule: Schedule, clock: Calendar | None) -> str:
 def _describe_worst_delay(schedule: Schedule, clock: Calendar | None) -> str:
     worst = int(np.argmax(schedule.delay))
     name = short_name(schedule.instance.names[schedule.order[worst]])
-    text = f"Worst delay: {name}, by {schedule.delay[worst]:.4g}"
+    text = f"Worst delay: {name}, by {length_of_time(schedule.delay[worst], clock)}"
     if clock:
-        text += f" {clock.unit} (to {clock.format(schedule.finish[worst])})"
+        text += f" (to {clock.format(schedule.finish[worst])})"
     return text + "."
 
 
@@ -137,17 +143,26 @@ def describe_unused_dates(instance: Instance) -> str:
     return f"The dates in {listed(titles)} were not used"
 
 
-def remarks(instance: Instance) -> list[str]:
-    """Return what holds whichever schedule is chosen."""
-    found = []
-    if late := _already_late(instance):
-        found.append(f"{plural(len(late), 'frozen job')} ended late, and cannot be helped: {listed(late, 3)}.")
-    if "deadline" in instance.fields and (missed := append_new(instance).missed_deadlines):
-        names = [short_name(name) for name in missed]
-        found.append(f"Appending the new jobs would miss the deadline of {listed(names, 3)}.")
-    return found
+def describe_unused_misses(schedule: Schedule) -> str:
+    missed = unused_dates_missed(schedule)
+    return f"It misses {missed:,} of the dates that were not used." if missed else ""
 
 
-def _already_late(instance: Instance) -> list[str]:
-    late = instance.finishes > passed_after(instance, instance.promises)
-    return [short_name(instance.names[job]) for job in np.flatnonzero(late[: instance.frozen])]
+def describe_end(schedule: Schedule, clock: Calendar | None) -> str:
+    if not (clock and len(schedule.order)):
+        return ""
+    return f"All work ends {clock.format(schedule.finish.max())}."
+
+
+def describe_appending(instance: Instance) -> str:
+    """Warn if the everyday policy, against which savings are counted, is not allowed."""
+    if "deadline" not in instance.fields or not len(instance.new):
+        return ""
+    missed = [short_name(name) for name in append_new(instance).missed_deadlines]
+    return f"Appending the new jobs would miss the deadline of {listed(missed, 3)}." if missed else ""
+
+
+def late_frozen_jobs(instance: Instance) -> list[int]:
+    """Return the jobs that have started and end after their promise. No objective counts them."""
+    is_late = instance.real_finishes > passed_after(instance, instance.promises)
+    return np.flatnonzero(is_late & instance.is_frozen[: len(instance.planned)]).tolist()

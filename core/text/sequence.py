@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from core.instance import Instance
 from core.schedule import Schedule
 from core.text.formatting import COLUMNS, short_name, width
 
 ORDER_LINES = 3
+LINES_PER_MACHINE = 2
 #: A stretch of the plan that has this many jobs is shown by its two ends.
 _LONG_STRETCH = 4
 #: The room for " and 1,000 more".
@@ -20,13 +23,19 @@ class _Piece(NamedTuple):
 
 
 def order_lines(schedule: Schedule) -> list[str]:
-    """Return a heading, and the jobs that have not started."""
+    """Return a heading, and the jobs that have not started. Each of several machines has its own lines."""
     instance = schedule.instance
-    jobs = schedule.order[instance.frozen :].tolist()
-    if not jobs:
+    lanes = [lane[~instance.is_frozen[lane]].tolist() for lane in schedule.lanes]
+    if not any(lanes):
         state = "has started or is declined" if schedule.declined else "has started"
         return [f"Every job {state}, so there is nothing to move."]
-    lines = _fill(instance, jobs)
+    if instance.machine_count == 1:
+        lines = _fill(instance, lanes[0], " ", ORDER_LINES)
+    else:
+        lines = []
+        for machine, jobs in zip(instance.machines, lanes, strict=True):
+            opening = f"  {short_name(machine.name)}:"
+            lines += _fill(instance, jobs, opening, LINES_PER_MACHINE) if jobs else [f"{opening} nothing"]
     key = "* is new"
     if any(" .. " in line for line in lines):
         key += "; .. runs as planned"
@@ -34,31 +43,33 @@ def order_lines(schedule: Schedule) -> list[str]:
     return [f"{heading} ({key}):", *lines]
 
 
-def _fill(instance: Instance, jobs: list[int]) -> list[str]:
-    lines = [""]
+def _fill(instance: Instance, jobs: list[int], opening: str, most_lines: int) -> list[str]:
+    lines = [opening]
     left = len(jobs)
     for piece in _pieces(instance, jobs):
-        is_last_line = len(lines) == ORDER_LINES
+        is_last_line = len(lines) == most_lines
         room = COLUMNS
         if is_last_line and left > piece.jobs:
             room -= _ROOM_FOR_THE_REST
-        if lines[-1] and width(f"{lines[-1]} {piece.text},") > room:
+        if left < len(jobs) and width(f"{lines[-1]} {piece.text},") > room:
             if is_last_line:
                 lines[-1] += f" and {left:,} more"
                 break
-            lines.append("")
+            lines.append(" " * width(opening))
         left -= piece.jobs
-        lines[-1] += " " if lines[-1] else "  "
-        lines[-1] += f"{piece.text}," if left else piece.text
+        lines[-1] += f" {piece.text}," if left else f" {piece.text}"
     return lines
 
 
 def _pieces(instance: Instance, jobs: list[int]) -> Iterator[_Piece]:
     """Yield the order in pieces. A long stretch of the plan is one piece."""
+    next_in_plan = _next_in_plan(instance)
     place = 0
     while place < len(jobs):
         name = short_name(instance.names[jobs[place]])
-        length = _stretch_length(instance, jobs, place)
+        length = 1
+        while place + length < len(jobs) and jobs[place + length] == next_in_plan[jobs[place + length - 1]]:
+            length += 1
         if length >= _LONG_STRETCH:
             last = short_name(instance.names[jobs[place + length - 1]])
             piece = _Piece(f"{name} .. {last}", length)
@@ -70,11 +81,10 @@ def _pieces(instance: Instance, jobs: list[int]) -> Iterator[_Piece]:
         place += piece.jobs
 
 
-def _stretch_length(instance: Instance, jobs: list[int], first: int) -> int:
-    """Return how many jobs from a place on follow each other as they do in the plan."""
-    if instance.origin.resorted:  # The user has not seen this plan's order.
-        return 1
-    end = first + 1
-    while end < len(jobs) and jobs[end] == jobs[end - 1] + 1 and jobs[end] < len(instance.planned):
-        end += 1
-    return end - first
+def _next_in_plan(instance: Instance) -> list[int]:
+    """Return the job that follows each job on its machine in the plan, or -1."""
+    following = np.full(len(instance.names), -1)
+    if not instance.origin.resorted:  # The user has not seen the order of a plan that was sorted on reading.
+        for plan in instance.plans:
+            following[plan[:-1]] = plan[1:]
+    return following.tolist()

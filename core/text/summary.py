@@ -7,66 +7,75 @@ import numpy as np
 
 from core.answer import Answer
 from core.arrays import round_up
+from core.front import as_budget
 from core.measures import is_whole
 from core.origin import Calendar
-from core.schedule import sort_all, sorting_is_cheapest
-from core.text.formatting import decimals_for, number, plural, table, wrap
-from core.text.orders import describe_promises, order_table, promises_open, remarks
+from core.schedule import Schedule, sort_all, sorting_is_cheapest
+from core.text.actions import step_section
+from core.text.formatting import decimals_for, figure, number, plural, wrap
+from core.text.machines import changeovers_ahead, describe_changeovers, has_changeovers, load_table
+from core.text.orders import (
+    describe_appending,
+    describe_end,
+    describe_promises,
+    measure_title,
+    order_table,
+    promises_open,
+)
+from core.text.sections import Section, Spelling, Table, as_flag, as_keyword, folded, html_of, text_of
 from core.text.sequence import order_lines
+from core.text.situation import count_jobs, describe_idle_time_used, describe_now, remarks
 
-CHOICES = 10
+CHOICES = 9
 #: Reordering is worth a line if it can save this share of the cost of appending, beyond what the front saves.
 WORTH_REORDERING = 0.03
 _SKETCH_POINTS = 120
-_CELL = 'style="text-align: right; padding: 0 0.6em"'
 
 
-def as_text(result: Answer, clock: Calendar | None = None) -> str:
-    """Return one screen."""
-    header, rows = choices(result)
-    lines = wrap(describe_instance(result, clock))
-    lines += wrap(describe_proof(result))
-    lines += table([header, *rows])
+def as_text(result: Answer, clock: Calendar | None = None, spell: Spelling = as_flag) -> str:
+    """Return about one screen."""
+    lines = wrap(describe_instance(result, clock, spell))
+    lines += wrap(describe_proof(result, clock))
+    for part in folded(choices(result), kept=2):
+        lines += text_of(Section("", table=part))
     lines += wrap(describe_chosen(result, clock))
-    lines += order_lines(result.chosen)
-    orders = order_table(result.chosen, clock)
-    lines += wrap(orders[0]) if len(orders) == 1 else orders
-    return "\n".join(lines)
+    lines += wrap(describe_safer_point(result, spell))
+    return "\n".join(lines + _schedule_lines(result, clock))
 
 
 def as_html(result: Answer, clock: Calendar | None = None) -> str:
     """Return the same, with a sketch of the front, for a notebook."""
-    header, rows = choices(result)
-    cells = _html_row("th", header) + "".join(_html_row("td", row) for row in rows)
-    before = _html_paragraph(describe_instance(result, clock), describe_proof(result))
-    after = _html_paragraph(describe_chosen(result, clock), " ".join(order_lines(result.chosen)))
-    orders = html.escape("\n".join(order_table(result.chosen, clock)))
-    return f"<div>{before}{_sketch(result)}<table>{cells}</table>{after}<pre>{orders}</pre></div>"
+    before = Section("", [describe_instance(result, clock, as_keyword), describe_proof(result, clock)])
+    table = Section("", table=choices(result))
+    after = Section("", [describe_chosen(result, clock), describe_safer_point(result, as_keyword)])
+    schedule = html.escape("\n".join(_schedule_lines(result, clock)))
+    return f"<div>{html_of(before)}{_sketch(result)}{html_of(table)}{html_of(after)}<pre>{schedule}</pre></div>"
 
 
-def _html_row(tag: str, row: list[str]) -> str:
-    cells = "".join(f"<{tag} {_CELL}>{html.escape(cell)}</{tag}>" for cell in row)
-    return f"<tr>{cells}</tr>"
+def _schedule_lines(result: Answer, clock: Calendar | None) -> list[str]:
+    chosen = result.chosen
+    lines = order_lines(chosen)
+    if result.scope == "few-moves":
+        lines += text_of(step_section(chosen))
+    if chosen.instance.machine_count > 1:
+        lines += text_of(Section("", table=load_table(chosen, clock)))
+    orders = order_table(chosen, clock)
+    return lines + (wrap(orders[0]) if len(orders) == 1 else orders)
 
 
-def _html_paragraph(*lines: str) -> str:
-    return f"<p>{'<br>'.join(map(html.escape, lines))}</p>"
-
-
-def describe_instance(result: Answer, clock: Calendar | None = None) -> str:
+def describe_instance(result: Answer, clock: Calendar | None = None, spell: Spelling = as_flag) -> str:
     instance = result.front.instance
-    text = f"{len(instance.planned):,} planned and {plural(len(instance.new), 'new job')}, "
-    text += f"a = {instance.a:g}, b = {instance.b:g}"
-    if instance.now:
-        now = clock.format(instance.now, starting=True) if clock else f"{instance.now:g}"
-        text += f", now = {now} ({instance.frozen:,} frozen)"
-    return " ".join([text + ".", *remarks(instance)])
+    text = count_jobs(instance)
+    if instance.now or instance.frozen:
+        text += f", now = {describe_now(instance, clock)} ({instance.frozen:,} frozen)"
+    sentences = [f"{text}.", *remarks(instance, result.front.measure, clock, spell), describe_appending(instance)]
+    return " ".join(filter(None, sentences))
 
 
 def describe_reordering(result: Answer, option: str) -> str:
     """Say what freeing the plan's order could save, or nothing if that is little. Sorting shows it at once."""
     instance = result.front.instance
-    if result.scope == "all" or result.method not in ("auto", "exact") or not instance.append_cost:
+    if result.scope != "keep-order" or result.method not in ("auto", "exact") or not instance.append_cost:
         return ""
     cheapest = sort_all(instance)
     saved_in_order = 1 - result.front.points[-1, 0] / instance.append_cost
@@ -77,32 +86,80 @@ def describe_reordering(result: Answer, option: str) -> str:
     return f"With {option}, planned jobs can swap too and save {saving}, not {saved_in_order:.0%}."
 
 
-def describe_proof(result: Answer) -> str:
-    among = "all schedules" if result.scope == "all" else "schedules that keep the plan's order"
-    if result.only:
-        among += f" and {result.only}"
+def describe_proof(result: Answer, clock: Calendar | None = None) -> str:
+    among = _describe_scope(result)
     points = plural(len(result.front), "point")
     if result.status == "exact":
         return f"Exact: the whole front ({points}) over {among}."
     if result.gap is not None:
         percent = 100 * result.gap
         two_digits = round_up(percent, decimals_for(percent) - 2)
-        return f"Approximate: {points}, proved within {two_digits:g}% of the front over {among}."
-    method = "local search" if result.method in ("auto", "exact") else result.method
-    return f"Heuristic ({method}): {points} found among {among}. Nothing is proved, and better ones may exist."
+        text = f"Approximate: {points}, proved within {two_digits:g}% of the front over {among}."
+    else:
+        method = "local search" if result.method in ("auto", "exact") else result.method
+        unproved = "Only the chosen one is proved" if result.chosen_is_optimal else "Nothing is proved"
+        text = f"Heuristic ({method}): {points} found among {among}. {unproved}, and better ones may exist."
+    if result.budget == "least":
+        text += " Only the end with the least disruption was sought, so the rest of the front may be coarse."
+    return text
+
+
+def _describe_scope(result: Answer) -> str:
+    if result.scope == "all":
+        among = "all schedules"
+    elif result.scope == "few-moves":
+        among = f"schedules that move at most {plural(result.moves or 0, 'planned job')}"
+    else:
+        among = "schedules that keep the plan's order"
+    return f"{among} and {result.only}" if result.only else among
 
 
 def describe_chosen(result: Answer, clock: Calendar | None = None) -> str:
     chosen = result.chosen
-    text = f"Chosen: {_why_chosen(result)}. {describe_promises(chosen, clock)}"
-    if clock and len(chosen.order):
-        text += f" All work ends {clock.format(chosen.finish[-1])}."
-    return text
+    sentences = [
+        f"Chosen: {_why_chosen(result)}.",
+        describe_promises(chosen, clock),
+        describe_end(chosen, clock),
+        _describe_moves(result),
+        describe_changeovers(chosen, clock),
+        describe_idle_time_used(chosen),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _describe_moves(result: Answer) -> str:
+    moved = 0 if result.scope == "keep-order" else len(result.chosen.moved)
+    return f"It moves {plural(moved, 'planned job')}." if moved else ""
+
+
+def describe_safer_point(result: Answer, spell: Spelling) -> str:
+    """Say so if the knee breaks promises that another point keeps, and how to choose that point."""
+    knee = result.chosen
+    if result.budget is not None or not knee.broken_promises:
+        return ""
+    for k in _points_shown(result):
+        other = result.front.schedule(k)
+        kept = len(np.setdiff1d(_late_jobs(knee), _late_jobs(other)))
+        if kept and (k == 0 or other.broken_promises < knee.broken_promises):
+            option = spell("budget", "least" if k == 0 else as_budget(other.disruption))
+            text = f"The knee breaks {plural(kept, 'promise')} that {option} keeps"
+            if other.broken_promises:
+                text += f"; that breaks {other.broken_promises:,} in all"
+            return text + "."
+    return ""
+
+
+def _late_jobs(schedule: Schedule) -> np.ndarray:
+    return schedule.order[schedule.delay > 0]
 
 
 def _why_chosen(result: Answer) -> str:
     if result.budget is None:
         return "the knee" if len(result.front) > 1 else "the only point"
+    if result.budget == "least":
+        if result.chosen_is_optimal:
+            return "proved least disruption, and cheapest at that"
+        return "the least disruption found"
     if result.chosen_is_optimal:
         return f"proved cheapest within budget {result.budget:g}"
     text = f"the cheapest found within budget {result.budget:g}"
@@ -112,33 +169,54 @@ def _why_chosen(result: Answer) -> str:
     return text
 
 
-def choices(result: Answer) -> tuple[list[str], list[list[str]]]:
-    """Return a table of about ten points, the chosen one among them."""
+def choices(result: Answer) -> Table:
+    """Return a table of a few points, the chosen one among them."""
     front = result.front
-    appending = front.instance.append_cost
+    instance = front.instance
+    schedules = {k: front.schedule(k) for k in _points_shown(result)}
+    appending = instance.append_cost
     largest_saving = np.abs(appending - front.points[[0, -1], 0]).max()
     cost_decimals = decimals_for(largest_saving or appending)
-    disruption_decimals = 0 if is_whole(front.measure) else decimals_for(front.points[-1, 1])
-    delay_decimals = decimals_for(front.schedule(-1).delay.max(initial=0))
-    promises = promises_open(front.instance)
+    disruptions = [schedule.disruption for schedule in schedules.values()]
+    disruption_decimals = 0 if is_whole(front.measure) else _decimals_for_all(disruptions)
+    worst_delays = {k: schedule.delay.max(initial=0) for k, schedule in schedules.items()}
+    delay_decimals = _decimals_for_all(list(worst_delays.values()))
+    promises = promises_open(instance)
+    # A column is headed "broken promises" already.
+    title = "disruption" if front.measure == "broken-promises" else measure_title(instance, front.measure)
+    header = ["", title, "cost", "saved vs. append", "broken promises", "worst delay"]
+    if has_changeovers(instance):
+        header.append("changeovers")
     rows = []
-    for k in _points_shown(result):
-        is_chosen = k == result.chosen_index
-        schedule = result.chosen if is_chosen else front.schedule(k)
+    for k, schedule in schedules.items():
         saved = appending - schedule.cost
         share = f"({number(100 * saved / (appending or 1), 1)}%)"
-        rows.append(
-            [
-                "chosen >" if is_chosen else "",
-                # Rounded up, so that the figure works as a budget for its own row.
-                number(round_up(schedule.disruption, disruption_decimals), disruption_decimals),
-                number(schedule.cost, cost_decimals),
-                f"{number(saved, cost_decimals)} {share:>7}",
-                f"{schedule.broken_promises:,} of {promises:,}",
-                number(schedule.delay.max(initial=0), delay_decimals),
-            ]
-        )
-    return ["", _measure_title(result), "cost", "saved vs. append", "broken promises", "worst delay"], rows
+        row = [
+            "chosen >" if k == result.chosen_index else "",
+            # Rounded up, so that the figure works as a budget for its own row.
+            number(round_up(schedule.disruption, disruption_decimals), disruption_decimals),
+            number(schedule.cost, cost_decimals),
+            f"{number(saved, cost_decimals)} {share:>7}",
+            f"{schedule.broken_promises:,} of {promises:,}",
+            number(worst_delays[k], delay_decimals),
+        ]
+        if has_changeovers(instance):
+            row.append(figure(sum(changeovers_ahead(schedule))))
+        rows.append(row)
+    return Table(header, rows)
+
+
+def _decimals_for_all(values: list[float]) -> int:
+    """Return how many decimals a column needs, so that a small value is not lost beside a large one.
+
+    The largest value gets four digits. Any value that is not exact then gets two decimals, or three digits.
+    """
+    decimals = decimals_for(max(values))
+    for value in values:
+        most = max(2, decimals_for(value) - 1)
+        while decimals < most and not math.isclose(round(value, decimals), value):
+            decimals += 1
+    return decimals
 
 
 def _points_shown(result: Answer) -> list[int]:
@@ -148,15 +226,6 @@ def _points_shown(result: Answer) -> list[int]:
     if chosen not in shown and len(shown) == CHOICES:
         shown.remove(min(shown[1:-1], key=lambda k: abs(k - chosen)))
     return sorted({*shown, chosen})
-
-
-def _measure_title(result: Answer) -> str:
-    measure = result.front.measure
-    if measure == "broken-promises":  # Another column has that title.
-        return "disruption"
-    if measure == "total-delay" and "weight" in result.front.instance.fields:
-        return "weighted delay"
-    return measure.replace("-", " ")
 
 
 def _sketch(result: Answer) -> str:

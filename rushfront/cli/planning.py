@@ -2,46 +2,46 @@
 
 import json
 import os
-import textwrap
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from core.capabilities import METHODS
 from core.errors import InputError, check_number
+from core.instance import Instance
 from core.result import Result
 from core.runtime.console import show
 from core.runtime.files import write_text
 from core.schedule import append_new
-from core.text.formatting import COLUMNS, plural, printable
+from core.text.formatting import plural, printable
 from core.text.summary import as_text, describe_reordering
 from rushfront import solving
-from rushfront.answers import describe_chosen, describe_result
+from rushfront.answers import describe_chosen, describe_reading, describe_result
 from rushfront.cli.options import MEASURE_HELP, AsJson, HeuristicOptions, JobOptions, flag, option, with_groups
+from rushfront.cli.outputs import ReportFile, ScheduleFile, check_outputs, describe_files, fill, load, save_report
 from rushfront.cli.terminal import progress
 from rushfront.reading.advice.draft import draft_shop
 from rushfront.reading.instance.building import JobFiles
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.options.shop_file import parse_shop, with_shop
 from rushfront.reading.table.cells import shell_word
-from rushfront.report import check_report_size, write_report
-from rushfront.writing import check_suffix, write_front, write_schedule
+from rushfront.writing import write_front, write_schedule
 
-_output = partial(option, metavar="FILE")
 _search = partial(option, panel="The search")
+_BUDGET_HELP = "Choose the cheapest schedule within this disruption, or give least."
 
 
 @with_groups
 def solve(
     source: JobOptions,
     *,
-    report: Annotated[str | None, _output("Write an interactive page, as .html.")] = None,
-    schedule: Annotated[str | None, _output("Write the chosen schedule, as .csv, .tsv, .xlsx or .json.")] = None,
+    report: ReportFile = None,
+    schedule: ScheduleFile = None,
     reorder: Annotated[bool | None, flag("Let planned jobs change order too.", "--reorder/--no-reorder")] = None,
-    budget: Annotated[float | None, option("Choose the cheapest schedule within this disruption.", metavar="X")] = None,
+    moves: Annotated[int | None, option("Let at most this many planned jobs move.", metavar="M")] = None,
+    budget: Annotated[str | None, option(_BUDGET_HELP, metavar="X")] = None,
     disruption: Annotated[str | None, option(MEASURE_HELP, metavar="MEASURE")] = None,
     as_json: AsJson = False,
     layout: Layout,
@@ -54,32 +54,24 @@ def solve(
     tuning: HeuristicOptions,
 ) -> None:
     """Find the trade-off between cost and disruption, and choose a schedule."""
-    outputs = [path for path in (schedule, front, report) if path is not None]
-    source.check_outputs(outputs, layout)
-    for path in filter(None, (schedule, front)):
-        check_suffix(path)
-    if report and Path(report).suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{report}: a report's name must end in .html")
-    layout, asked = with_shop(layout)
-    given = {"disruption": disruption, "reorder": reorder, "budget": budget, "method": method, "gap": gap}
-    given |= {"time_limit": time_limit, "seed": seed, "workers": workers}
-    asked |= {name: value for name, value in given.items() if value is not None}
-    budget = asked.pop("budget", None)
-    files = source.load(layout)
-    if report:
-        check_report_size(files.instance)
-    if files.clock:
-        files.clock.at(files.instance.horizon)  # Refuses a plan that outlasts the calendar, before any work.
-
+    outputs = check_outputs(source, layout, [schedule, front], report)
+    layout, from_shop = with_shop(layout)
+    typed = {
+        "disruption": disruption,
+        "reorder": reorder,
+        "moves": moves,
+        "budget": _parse_budget(budget),
+        "method": method,
+        "gap": gap,
+        "time_limit": time_limit,
+        "seed": seed,
+        "workers": workers,
+        "parameters": tuning.parameters(),
+    }
+    asked = _overridden(from_shop, typed)
+    files = load(source, layout, report)
     with progress() as update:
-        run = partial(solving.solve, files.instance, **asked, parameters=tuning.parameters(), progress=update)
-        # On the lattice, a budget alone solves only part of a large front, but these two files show all of it.
-        on_lattice = not (files.instance.fields or asked.get("reorder")) and asked.get("method", "auto") == "auto"
-        wants_whole = budget is not None and (front or report) and on_lattice and "time_limit" not in asked
-        if wants_whole and (whole := run()).status != "approximate":
-            result = replace(whole, budget=check_number("budget", budget))
-        else:
-            result = run(budget=budget)
+        result = _solve(files.instance, asked | {"progress": update}, shows_front=bool(front or report))
         text = _as_json(result, files) if as_json else _as_text(result, files, outputs)
         if outputs:
             update("Writing", 0, 0)
@@ -88,9 +80,38 @@ def solve(
         if schedule:
             write_schedule(result.chosen, schedule, unit=files.unit)
         if report:
-            title = "Rescheduling report" + ("" if source.jobs == "-" else f": {printable(Path(source.jobs).name)}")
-            write_report(result, report, unit=files.unit, title=title)
+            save_report(result, report, source, files)
     show(text)
+
+
+def _parse_budget(text: str | None) -> float | str | None:
+    if text is None or text == "least":
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--budget must be a number or least, not {text!r}") from None
+
+
+def _overridden(from_shop: dict[str, Any], typed: dict[str, Any]) -> dict[str, Any]:
+    """Let what was typed win over the shop file. A typed scope replaces the file's, whichever option set that."""
+    given = {name: value for name, value in typed.items() if value is not None}
+    scope = {"reorder", "moves"}
+    if scope & set(given):
+        from_shop = {name: value for name, value in from_shop.items() if name not in scope}
+    return from_shop | given
+
+
+def _solve(instance: Instance, asked: dict[str, Any], shows_front: bool) -> Result:
+    """Solve as asked. On the lattice a budget solves only part of a large front, which some files show whole."""
+    budget = asked.get("budget")
+    keeps_order = not (asked.get("reorder") or asked.get("moves"))
+    on_lattice = keeps_order and not instance.fields and asked.get("method", "auto") == "auto"
+    if shows_front and on_lattice and budget is not None and "time_limit" not in asked:
+        whole = solving.solve(instance, **(asked | {"budget": None}))
+        if whole.status != "approximate":
+            return replace(whole, budget=budget if budget == "least" else check_number("budget", budget))
+    return solving.solve(instance, **asked)
 
 
 @with_groups
@@ -109,28 +130,24 @@ def init(
     marks_new_jobs = {"kind_column", "new_jobs"} & set(parse_shop(text, out))
     if not marks_new_jobs:
         command += " --new JOB"
-    show(_fill(f"Wrote {out}. Its comments hold {plural(doubts, 'question')}; answer them, and then run:"))
+    show(fill(f"Wrote {out}. Its comments hold {plural(doubts, 'question')}; answer them, and then run:"))
     show(printable(f"  {command}"))
 
 
 def _as_json(result: Result, files: JobFiles) -> str:
-    instance = files.instance
-    asked = {"budget": result.budget, "unit": files.unit, "frozen": instance.frozen}
-    unused = [
-        {"file": table.table.source, "column": one.title, "role": one.role, "options": one.options}
-        for table, one in files.unused
-    ]
-    notes = {"unused_columns": unused, "appending_misses": append_new(instance).missed_deadlines}
-    return json.dumps(describe_result(result) | asked | notes | {"chosen": describe_chosen(result, files.clock)})
+    answer = describe_result(result) | describe_reading(files)
+    answer["budget"] = result.budget
+    answer["appending_misses"] = append_new(files.instance).missed_deadlines
+    answer["chosen"] = describe_chosen(result, files.clock)
+    return json.dumps(answer)
 
 
 def _as_text(result: Result, files: JobFiles, outputs: list[str]) -> str:
     saving = describe_reordering(result, "--reorder")
-    frees = result.scope == "keep-order" and not saving
-    more = "--reorder frees the plan" if frees else "--report FILE.html draws it"
-    hint = f"Wrote {', '.join(outputs)}." if outputs else f"--budget X picks a row; --schedule FILE saves it; {more}."
-    return "\n".join([_fill(files.describe()), as_text(result, files.clock), _fill(hint), saving]).rstrip()
-
-
-def _fill(text: str) -> str:
-    return textwrap.fill(printable(text), COLUMNS, break_long_words=False, break_on_hyphens=False)
+    if outputs:
+        hint = f"Wrote {', '.join(outputs)}."
+    elif result.scope == "keep-order" and not saving:
+        hint = "--budget X picks a row; --schedule FILE saves it; --reorder frees the plan."
+    else:
+        hint = "--budget X picks a row; --schedule FILE saves it; --report FILE.html draws it."
+    return "\n".join([describe_files(files), as_text(result, files.clock), fill(hint), saving]).rstrip()

@@ -74,25 +74,39 @@ def _quit() -> None:
 @contextmanager
 def progress() -> Iterator[Progress]:
     """Show long work as a bar on a terminal, and as occasional lines in a log."""
-    display = _Display()
-    try:
+    with Display() as display:
         yield display.update
-    finally:
-        display.close()
 
 
-class _Display:
+class Display:
+    """The same, with lines above the bar. All of it leaves the screen when the work is done."""
+
     def __init__(self) -> None:
+        self._on_terminal = bool(sys.stderr and sys.stderr.isatty())
         self._due = time.monotonic() + QUIET_SECONDS
         self._stage = ""
+        self._lines: list[str] = []
         self._bar: Any = None
+
+    def __enter__(self) -> "Display":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar:
+            self._bar.stop()
+
+    def announce(self, line: str) -> None:
+        """Show a part of the answer on a terminal, while the rest is being found. A log waits for the whole."""
+        self._lines.append(printable(line))
+        if self._bar:
+            self._bar.refresh()
 
     def update(self, stage: str, done: int, total: int) -> None:
         starts_compiling = stage == COMPILING and self._stage != COMPILING
         bar_is_stale = self._bar is not None and stage != self._stage
         if time.monotonic() < self._due and not (starts_compiling or bar_is_stale):
             return
-        if sys.stderr and sys.stderr.isatty():
+        if self._on_terminal:
             self._draw(stage, done, total)
         elif starts_compiling or stage != COMPILING:
             say(f"{stage}: {done:,} of {total:,}" if total else f"{stage}...")
@@ -101,7 +115,7 @@ class _Display:
 
     def _draw(self, stage: str, done: int, total: int) -> None:
         if self._bar is None:
-            self._bar = _new_bar()
+            self._bar = _new_bar(self._lines)
             self._bar.start()
         if stage != self._stage:
             for task in self._bar.task_ids:
@@ -109,16 +123,18 @@ class _Display:
             self._bar.add_task(printable(stage), total=total or None)
         self._bar.update(self._bar.task_ids[0], completed=done)
 
-    def close(self) -> None:
-        if self._bar:
-            self._bar.stop()
 
-
-def _new_bar() -> Any:
-    from rich import console
+def _new_bar(lines: list[str]) -> Any:
+    """Return a bar that shows `lines` above itself, as they are each time that it is drawn."""
+    from rich import console, text
     from rich import progress as bars
 
-    return bars.Progress(
+    class BarUnderLines(bars.Progress):
+        def get_renderables(self) -> Iterator[Any]:
+            yield from map(text.Text, lines)
+            yield from super().get_renderables()
+
+    return BarUnderLines(
         bars.SpinnerColumn(),
         bars.TextColumn("{task.description}", markup=False),
         bars.BarColumn(),

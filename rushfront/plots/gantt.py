@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.instance import SAME_TIME, Instance
+from core.instance import Instance
 from core.measures import passed_after
 from core.schedule import Schedule
 from core.text.formatting import listed, printable, short_name, when, width
+from core.text.machines import describe_changeovers, lane_places
 from core.text.orders import new_orders
+from core.timing import SAME_TIME
 from rushfront.calendar.clock import Clock, clock_of
 from rushfront.plots.figures import as_typed, new_axes
 
@@ -19,6 +21,9 @@ if TYPE_CHECKING:
 
 MAX_NAMED_DATES = 12
 _BAR_HEIGHT = 0.7
+_MOST_INCHES = 100
+#: Dates stretch the axis to at most this multiple of the time at which the work ends.
+_REACH = 1.1
 _INK = "#1c2430"
 _MISSED = "#c24a00"
 #: Each kind of bar has a hatch as well as a colour.
@@ -29,52 +34,91 @@ _KINDS: dict[str, dict[str, Any]] = {
     "New, late": {"facecolor": "#f2a48c", "hatch": "//"},
     "Frozen": {"facecolor": "#d9d9d9", "hatch": "xx"},
 }
+#: Work pauses over a break and over downtime, so these cover the bars. Overtime lies behind them.
+_BANDS: dict[str, dict[str, Any]] = {
+    "break": {"label": "Break", "facecolor": "#e3e3e3", "alpha": 0.75, "zorder": 1.5},
+    "down": {
+        "label": "Down",
+        "facecolor": "#eec3c3",
+        "edgecolor": "#a33",
+        "hatch": "\\\\",
+        "alpha": 0.85,
+        "zorder": 1.5,
+    },
+    "overtime": {"label": "Overtime", "facecolor": "#fff0a0", "zorder": 0.5},
+}
 
 
 class _Lane(NamedTuple):
-    """One row of bars. The arrays run in the order of work."""
+    """One machine's row of bars. The arrays run in the order of work."""
 
     title: str
     jobs: Ints
     start: Floats
     finish: Floats
+    #: The time before each job in which the machine changes over.
+    changeover: Floats
     #: Each bar's key in `_KINDS`.
     kinds: np.ndarray
 
 
 def plot_schedule(schedule: Schedule, ax: "Axes | None" = None, *, clock: Clock | None = None) -> "Axes":
-    """Draw a schedule as a Gantt chart under the original plan, with due dates, idle time and breaks.
+    """Draw a schedule as a Gantt chart under the original plan, with a lane for each machine.
 
+    It shows due dates, changeovers, idle time, breaks, downtime and overtime.
     `clock` puts dates on the axis. By default it is the one that the jobs were read with.
     """
     instance = schedule.instance
-    lanes = [_revised_lane(schedule), _plan_lane(instance)]
-    chart = _Chart(ax or new_axes(10, 3.2), instance, clock_of(instance, clock), lanes)
+    clock = clock_of(instance, clock)
+    lanes = []
+    for machine, places in enumerate(lane_places(schedule)):
+        lanes += [_plan_lane(instance, machine), _revised_lane(schedule, machine, places)]
+    lanes.reverse()  # Heights count from the bottom.
+    chart = _Chart(ax or new_axes(10, min(1.8 + 0.8 * len(lanes), _MOST_INCHES)), instance, clock, lanes)
     chart.draw_bars()
-    chart.draw_idle_time(0)
-    chart.draw_dates(0, "Due", "^", instance.dues)
-    chart.draw_dates(0, "Deadline", "X", instance.deadlines)
+    chart.draw_changeovers()
+    for machine in range(instance.machine_count):
+        row = len(lanes) - 2 * (machine + 1)
+        chart.draw_idle_time(row, instance.free_times[machine])
+        chart.draw_dates(row, "Due", "^", instance.dues)
+        chart.draw_dates(row, "Deadline", "X", instance.deadlines)
     chart.draw_calendar()
-    chart.label_axes(_caption(schedule, chart.clock))
-    chart.name_bars()
+    chart.label_axes(_caption(schedule, clock))
     chart.draw_legend()
+    chart.name_bars()
     return chart.ax
 
 
-def _plan_lane(instance: Instance) -> _Lane:
-    jobs = np.arange(len(instance.planned))
-    is_late = instance.finishes > passed_after(instance, instance.promises)
-    return _Lane("Plan", jobs, instance.starts, instance.finishes, _kinds(instance, jobs, is_late))
+def _plan_lane(instance: Instance, machine: int) -> _Lane:
+    jobs = instance.plans[machine]
+    start = instance.starts[jobs]
+    finish = instance.finishes[jobs]
+    needed = instance.families.before_each(jobs, instance.families.of_machines[machine])
+    room = start - np.append(0, finish)[:-1]  # A plan's own starts may leave less than is needed.
+    is_late = finish > passed_after(instance, instance.promises[jobs])
+    title = _title(instance, machine, "Plan")
+    return _Lane(title, jobs, start, finish, np.minimum(needed, room), _kinds(instance, jobs, is_late))
 
 
-def _revised_lane(schedule: Schedule) -> _Lane:
-    kinds = _kinds(schedule.instance, schedule.order, schedule.delay > 0)
-    return _Lane("Revised", schedule.order, schedule.start, schedule.finish, kinds)
+def _revised_lane(schedule: Schedule, machine: int, places: Ints) -> _Lane:
+    jobs = schedule.order[places]
+    kinds = _kinds(schedule.instance, jobs, schedule.delay[places] > 0)
+    start = schedule.start[places]
+    finish = schedule.finish[places]
+    room = start - np.append(0, finish)[:-1]  # Frozen jobs keep their times, whatever room those leave.
+    title = _title(schedule.instance, machine, "Revised")
+    return _Lane(title, jobs, start, finish, np.minimum(schedule.changeover[places], room), kinds)
+
+
+def _title(instance: Instance, machine: int, version: str) -> str:
+    if instance.machine_count == 1:
+        return version
+    return f"{short_name(instance.machines[machine].name)}, {version.lower()}"
 
 
 def _kinds(instance: Instance, jobs: Ints, is_late: np.ndarray) -> np.ndarray:
     is_new = jobs >= len(instance.planned)
-    tests = {"Frozen": jobs < instance.frozen, "New, late": is_new & is_late, "New": is_new, "Delayed": is_late}
+    tests = {"Frozen": instance.is_frozen[jobs], "New, late": is_new & is_late, "New": is_new, "Delayed": is_late}
     return np.select(list(tests.values()), list(tests), "On time")
 
 
@@ -101,42 +145,67 @@ class _Chart:
                     band = (row - _BAR_HEIGHT / 2, _BAR_HEIGHT)
                     self.ax.broken_barh(bars, band, edgecolor="#444", linewidth=0.4, label=self._once(kind), **style)
 
-    def draw_idle_time(self, row: int) -> None:
+    def draw_changeovers(self) -> None:
+        for row, lane in enumerate(self._lanes):
+            has_one = lane.changeover > SAME_TIME * lane.start
+            if has_one.any():
+                ends = lane.start[has_one]
+                bars = self._spans(ends - lane.changeover[has_one], ends).tolist()
+                band = (row - _BAR_HEIGHT / 4, _BAR_HEIGHT / 2)
+                self.ax.broken_barh(bars, band, color="#5b3a8c", linewidth=0.4, label=self._once("Changeover"))
+
+    def draw_idle_time(self, row: int, free_at: float) -> None:
         lane = self._lanes[row]
         ends_before = np.append(0, lane.finish)[:-1]
-        free = np.maximum(ends_before, self._instance.now)
-        waits = lane.start > free * (1 + SAME_TIME)
+        free = np.maximum(ends_before, free_at)
+        needed_at = lane.start - lane.changeover
+        waits = needed_at > free + SAME_TIME * lane.start
         if waits.any():
             begin = self._along(free[waits], starting=True)
-            end = self._along(lane.start[waits])
+            end = self._along(needed_at[waits])
             self.ax.hlines(np.full(len(begin), row), begin, end, color="#444", linestyle=":", label=self._once("Idle"))
 
     def draw_dates(self, row: int, label: str, marker: str, dates_of_jobs: Floats) -> None:
-        """Mark each date that falls before the work ends. A line joins a late job to its date."""
+        """Mark every job's date. One that lies off the chart is an arrow at its edge.
+
+        A line joins a late job to its date.
+        """
         lane = self._lanes[row]
-        dates = dates_of_jobs[lane.jobs]
-        shown = (dates >= 0) & (dates <= 1.1 * lane.finish.max(initial=0))
-        if not shown.any():
+        has_date = np.isfinite(dates_of_jobs[lane.jobs])
+        if not has_date.any():
             return
-        finish = lane.finish[shown]
-        missed = finish > passed_after(self._instance, dates[shown])
-        at = self._along(dates[shown])
-        heights = row - 0.44 - 0.08 * (np.arange(len(at)) % 4)  # Staggered, since many jobs share a date.
-        self.ax.scatter(at, heights, 22, np.where(missed, _MISSED, _INK), marker=marker, zorder=3)
+        jobs = lane.jobs[has_date]
+        dates = dates_of_jobs[jobs]
+        finish = lane.finish[has_date]
+        missed = finish > passed_after(self._instance, dates)
+        colours = np.where(missed, _MISSED, _INK)
+        edge = _REACH * self._end
+        at = self._along(dates.clip(0, edge))
+        heights = row - 0.41 - 0.06 * (np.arange(len(at)) % 4)  # Staggered, since many jobs share a date.
+        marks = [
+            (label, marker, (dates >= 0) & (dates <= edge)),
+            ("Due earlier", "<", dates < 0),
+            ("Due later", ">", dates > edge),
+        ]
+        for name, shape, shown in marks:
+            if shown.any():
+                self.ax.scatter(at[shown], heights[shown], 22, colours[shown], marker=shape, zorder=3)
+                self.ax.plot([], [], shape, color=_INK, label=self._once(name))
         self.ax.hlines(heights[missed], at[missed], self._along(finish[missed]), color=_MISSED, linewidth=0.8)
-        self.ax.plot([], [], marker, color=_INK, label=self._once(label))
         if len(at) <= MAX_NAMED_DATES:
-            for job, x, y in zip(lane.jobs[shown], at, heights, strict=True):
+            for job, x, y in zip(jobs, at, heights, strict=True):
                 name = _clip(printable(self._instance.names[job]))
                 self.ax.text(x, y, f"{name}  ", ha="right", va="center", fontsize=7, **self._as_typed)
 
     def draw_calendar(self) -> None:
         from matplotlib import dates
 
-        if self.clock and (breaks := self.clock._breaks(self._end)):
-            spans = [(begin, end - begin) for begin, end in dates.date2num(breaks).tolist()]
-            band = (self._bottom, self._top - self._bottom)
-            self.ax.broken_barh(spans, band, facecolor="#e3e3e3", alpha=0.75, linewidth=0, label="Break", zorder=1.5)
+        bands = self.clock.bands(self._end) if self.clock else []
+        full_height = (self._bottom, self._top - self._bottom)
+        for kind, style in _BANDS.items():
+            edges = [dates.date2num([band.start, band.end]) for band in bands if band.kind == kind]
+            if edges:
+                self.ax.broken_barh([(begin, end - begin) for begin, end in edges], full_height, linewidth=0, **style)
         if self._instance.now:
             (now,) = self._along(np.array([self._instance.now]), starting=True)
             self.ax.axvline(now, color="black", linestyle="--", linewidth=1, label="Now")
@@ -150,7 +219,7 @@ class _Chart:
         else:
             caption = f"Time\n{caption}".rstrip()
         self.ax.set_xlabel(caption, fontsize=9, **self._as_typed)
-        self.ax.set_yticks(range(len(self._lanes)), [lane.title for lane in self._lanes])
+        self.ax.set_yticks(range(len(self._lanes)), [lane.title for lane in self._lanes], **self._as_typed)
         self.ax.set_ylim(self._bottom, self._top)
         self.ax.margins(x=0.01)
 
@@ -180,7 +249,7 @@ class _Chart:
         if self._in_legend:
             above = (0.5, 1)
             self.ax.legend(
-                ncols=9, loc="lower center", bbox_to_anchor=above, frameon=False, columnspacing=1, fontsize=9
+                ncols=8, loc="lower center", bbox_to_anchor=above, frameon=False, columnspacing=1, fontsize=9
             )
 
     def _once(self, label: str) -> str | None:
@@ -218,6 +287,7 @@ def _caption(schedule: Schedule, clock: Clock | None) -> str:
         sentences.append(f"Done: {listed(done, 3)}.")
     if declined:
         sentences.append(f"Declined: {listed(declined, 3)}.")
+    sentences.append(describe_changeovers(schedule, clock))
     return textwrap.fill(" ".join(sentences), 130)
 
 

@@ -1,0 +1,44 @@
+"""What a planner has to do about a schedule, and what comes of it."""
+
+from core.origin import Calendar
+from core.schedule import Schedule
+from core.steps import describe_step, steps_to
+from core.text.calls import call_table, calls
+from core.text.machines import describe_changeovers, load_table
+from core.text.orders import describe_end, describe_unused_misses, new_orders, order_row
+from core.text.sections import Section, Table
+from core.text.situation import describe_idle_time_used
+
+
+def sections(schedule: Schedule, clock: Calendar | None) -> list[Section]:
+    """Return the steps, the new orders' dates, the customers to call, and the work for the machines."""
+    found = [step_section(schedule)]
+    if orders := new_orders(schedule):
+        rows = [order_row(order, clock) for order in orders]
+        found.append(Section("New orders", table=Table(["job", "done", "due", ""], rows, left=4)))
+    found.append(_call_section(schedule, clock))
+    if schedule.instance.machine_count > 1:
+        found.append(Section("Machines", table=load_table(schedule, clock)))
+    outcome = [
+        describe_end(schedule, clock),
+        describe_changeovers(schedule, clock),
+        describe_idle_time_used(schedule),
+        describe_unused_misses(schedule),
+    ]
+    if text := " ".join(filter(None, outcome)):
+        found.append(Section("", [text]))
+    return found
+
+
+def step_section(schedule: Schedule) -> Section:
+    lines = [describe_step(step) for step in steps_to(schedule)]
+    if not lines:
+        return Section("Steps", ["None: keep the plan's order."])
+    return Section("Steps, in this order" if len(lines) > 1 else "Steps", lines)
+
+
+def _call_section(schedule: Schedule, clock: Calendar | None) -> Section:
+    found = calls(schedule)
+    if not found:
+        return Section("Customers to call", ["None."])
+    return Section("Customers to call", table=call_table(found, clock))

@@ -1,0 +1,172 @@
+"""The options of `repair` and `quote` in words, for someone who has never heard of a Pareto front."""
+
+from collections.abc import Sequence
+
+from core.instance import Instance
+from core.measures import is_whole
+from core.options import Option, OptionList
+from core.origin import Calendar
+from core.schedule import Schedule
+from core.text.actions import sections
+from core.text.formatting import figure, length_of_time, listed, plural, printable, short_name, when
+from core.text.machines import changeovers_ahead, has_changeovers
+from core.text.orders import measure_title, new_orders
+from core.text.sections import Section, Spelling, Table, as_flag, as_keyword, folded, html_of, text_of
+from core.text.situation import situation
+
+#: With more new orders than this, the table of options sums them up.
+MOST_DATE_COLUMNS = 6
+#: A terminal shows this many rows of any other table. The steps are never cut short.
+MOST_ROWS = 40
+
+
+def as_text(options: OptionList, index: int, clock: Calendar | None, spell: Spelling = as_flag) -> str:
+    """Return the options, and what to do about one of them."""
+    blocks = [text_of(Section("", situation(options.instance, options.measure, clock, spell)))]
+    for part in folded(_marked(option_table(options, clock), index), kept=2):
+        blocks.append(text_of(Section("", table=part)))
+    blocks[-1] += text_of(Section("", [" ".join(option_notes(options, clock))]))
+    blocks.append(text_of(Section("", [headline(options, index, clock)])))
+    blocks += [_first_rows(section) for section in sections(options[index].schedule, clock)]
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def as_html(options: OptionList, index: int, clock: Calendar | None) -> str:
+    """Return the same for a notebook."""
+    parts = [
+        Section("", situation(options.instance, options.measure, clock, as_keyword)),
+        Section("", table=_marked(option_table(options, clock), index)),
+        Section("", option_notes(options, clock)),
+        Section("", [headline(options, index, clock)]),
+        *sections(options[index].schedule, clock),
+    ]
+    return f"<div>{''.join(map(html_of, parts))}</div>"
+
+
+def _marked(table: Table, index: int) -> Table:
+    rows = [[">" if k == index else "", *row] for k, row in enumerate(table.rows)]
+    return Table(["", *table.header], rows)
+
+
+def _first_rows(section: Section) -> list[str]:
+    if section.table is None or len(section.table.rows) <= MOST_ROWS:
+        return text_of(section)
+    rows = section.table.rows
+    lines = text_of(section._replace(table=section.table._replace(rows=rows[:MOST_ROWS])))
+    return [*lines, f"  ... and {len(rows) - MOST_ROWS:,} more. A written schedule has every job's dates."]
+
+
+def option_table(options: Sequence[Option], clock: Calendar | None) -> Table:
+    """Return a row for each option."""
+    cells = [_cells(option, clock) for option in options]
+    header = [title for title, _ in cells[0]]
+    return Table(header, [[text for _, text in row] for row in cells])
+
+
+def describe_option(option: Option, clock: Calendar | None) -> str:
+    """Return an option's row as one line, for while the others are being found."""
+    schedule = option.schedule
+    title, delay = _delay(schedule)
+    parts = [plural(schedule.broken_promises, "late job"), f"{title} {delay}"]
+    if len(schedule.instance.new) == 1:
+        parts += [f"{title} {date}" for title, date in _new_order_cells(schedule, clock)]
+    if option.proved:
+        parts.append("proved")
+    return f"{plural(option.moves, 'move')}: {', '.join(parts)}"
+
+
+def _cells(option: Option, clock: Calendar | None) -> list[tuple[str, str]]:
+    """Return each cell of an option's row, with its column's title."""
+    schedule = option.schedule
+    cells = [("moves", f"{option.moves:,}"), ("late jobs", f"{schedule.broken_promises:,}"), _delay(schedule)]
+    if has_changeovers(schedule.instance):
+        cells.append(("changeovers", length_of_time(sum(changeovers_ahead(schedule)), clock)))
+    cells.append(("proved", "yes" if option.proved else "no"))
+    return cells + _new_order_cells(schedule, clock)
+
+
+def _delay(schedule: Schedule) -> tuple[str, str]:
+    if is_whole(schedule.measure):  # The late jobs have a column already.
+        return "total delay", figure(schedule.delay.sum())
+    return measure_title(schedule.instance, schedule.measure), figure(schedule.disruption)
+
+
+def _new_order_cells(schedule: Schedule, clock: Calendar | None) -> list[tuple[str, str]]:
+    instance = schedule.instance
+    orders = new_orders(schedule)
+    finishes = {order.job: order.finish for order in orders if order.finish is not None}
+    if len(orders) > MOST_DATE_COLUMNS:
+        late = sum(order.meets_date is False for order in orders)
+        return [("new ones late", f"{late:,}"), ("last new one done", when(max(finishes.values()), clock))]
+    names = instance.names[len(instance.planned) :]
+    return [(f"{short_name(name)} done", when(finishes[name], clock)) for name in names]
+
+
+def option_notes(options: OptionList, clock: Calendar | None) -> list[str]:
+    """Say what the table's columns mean, and which rows it lacks."""
+    notes = ["A move takes one planned job out of its place."]
+    if not is_whole(options.measure):
+        notes.append(_explain_delay(options.instance, options.measure, clock))
+    if options.quoted is None:
+        notes.append("Proved means that no schedule with as few moves does better.")
+    else:
+        notes.append("Proved means that no schedule with as few moves ends the order sooner.")
+    if not all(option.proved for option in options):
+        notes.append("The other rows are the best that were found.")
+    if options.last_is_best:
+        notes.append("No number of moves beats the last row.")
+    return notes + _describe_left_out(options)
+
+
+def _explain_delay(instance: Instance, measure: str, clock: Calendar | None) -> str:
+    unit = f", in {clock.unit}" if clock else ""
+    if measure == "max-delay":
+        return f"Max delay is how late the latest job is{unit}."
+    if "weight" in instance.fields:
+        return f"Weighted delay adds up how late each job is{unit}, times its weight."
+    return f"Total delay adds up how late each job is{unit}."
+
+
+def _describe_left_out(options: OptionList) -> list[str]:
+    verdicts = {True: "the deadlines cannot be met", False: "no schedule was found that meets the deadlines"}
+    notes = []
+    for proved, verdict in verdicts.items():
+        counts = [str(step.moves) for step in options.left_out if step.proved == proved]
+        if counts:
+            noun = "move" if counts == ["1"] else "moves"
+            notes.append(f"With {listed(counts, len(counts), 'or')} {noun}, {verdict}.")
+    return notes
+
+
+def headline(options: OptionList, index: int, clock: Calendar | None) -> str:
+    """Say which option is chosen, and what it achieves."""
+    option = options[index]
+    text = f"Chosen: {plural(option.moves, 'move') if option.moves else 'no move'}"
+    if option.moves > options.moves and index == options.chosen_index:
+        text += f", as no schedule was found within the limit of {options.moves:,}"
+    elif index == options.chosen_index and index < len(options) - 1:
+        text += f", the best row within the limit of {options.moves:,}"
+    if options.quoted is None:
+        return f"{text}. {_describe_gain(options, index)}"
+    schedule = option.schedule
+    finish = schedule.finish[schedule.sequence.index(options.quoted)]
+    return (
+        f"{text}. {printable(options.quoted)} can be promised for {when(finish, clock)}. "
+        "That makes no planned job late, and no late one later."
+    )
+
+
+def _describe_gain(options: OptionList, index: int) -> str:
+    schedule = options[index].schedule
+    if not schedule.broken_promises:
+        return "No job that has yet to start is late."
+    are = "is" if schedule.broken_promises == 1 else "are"
+    text = f"{plural(schedule.broken_promises, 'job')} {are} late"
+    first = options[0]
+    if index > 0 and not is_whole(options.measure):
+        title, delay = _delay(schedule)
+        _, first_delay = _delay(first.schedule)
+        text += f", and the {title} falls from {first_delay} to {delay}"
+    elif index > 0:
+        text += f", and not {first.schedule.broken_promises:,}"
+    return text + "."

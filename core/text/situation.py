@@ -1,0 +1,152 @@
+"""Where the shop stands, whichever schedule is chosen."""
+
+import numpy as np
+
+from core.instance import Instance
+from core.measures import is_whole
+from core.origin import Calendar
+from core.schedule import Schedule, without_new
+from core.text.formatting import figure, length_of_time, listed, plural, printable, short_name, when
+from core.text.machines import lane_places
+from core.text.orders import describe_unused_dates, late_frozen_jobs, measure_title
+from core.text.sections import Spelling, as_flag
+from core.timing import SAME_TIME
+
+
+def situation(instance: Instance, measure: str, clock: Calendar | None, spell: Spelling = as_flag) -> list[str]:
+    """Return the jobs and what has happened to them, in sentences."""
+    text = f"{count_jobs(instance)}."
+    if instance.now or instance.frozen:
+        text += f" It is {describe_now(instance, clock)}"
+        if instance.frozen:
+            have = "has" if instance.frozen == 1 else "have"
+            text += f", and {plural(instance.frozen, 'job')} {have} started and cannot move"
+        text += "."
+    lines = [text, *remarks(instance, measure, clock, spell)]
+    if instance.origin.unused_dates:
+        lines.append(f"{describe_unused_dates(instance)}, so a job counts as late if it ends later than planned.")
+    return lines
+
+
+def count_jobs(instance: Instance) -> str:
+    """Count the jobs and the machines. a and b are named only if they change how long a job takes."""
+    text = f"{len(instance.planned):,} planned and {plural(len(instance.new), 'new job')}"
+    if instance.machine_count > 1:
+        text += f" on {instance.machine_count:,} machines"
+    if instance.b or instance.a != 1:
+        text += f", a = {instance.a:g}, b = {instance.b:g}"
+    return text
+
+
+def describe_now(instance: Instance, clock: Calendar | None) -> str:
+    return clock.format(instance.now, starting=True) if clock else f"{instance.now:g}"
+
+
+def remarks(instance: Instance, measure: str, clock: Calendar | None, spell: Spelling) -> list[str]:
+    found = [
+        _describe_events(instance),
+        _describe_standing(instance, measure),
+        *_describe_late_frozen_jobs(instance, clock),
+        _describe_held_jobs(instance, spell),
+    ]
+    return [sentence for sentence in found if sentence]
+
+
+def _describe_events(instance: Instance) -> str:
+    applied = getattr(instance.origin, "applied", ())
+    return printable(f"Applied: {'; '.join(event.text for event in applied)}.") if applied else ""
+
+
+def as_things_stand(instance: Instance, measure: str) -> Schedule | None:
+    """Return the plan with no new order and no move, or None if there is no cause to doubt its promises."""
+    if getattr(instance.origin, "applied", ()) or "due" in instance.fields:
+        return without_new(instance, measure)
+    return None
+
+
+def _describe_standing(instance: Instance, measure: str) -> str:
+    """Say what is lost before anything is decided."""
+    standing = as_things_stand(instance, measure)
+    if standing is None:
+        return ""
+    opening = "With no new order and no move" if len(instance.new) else "With no move"
+    if not standing.broken_promises:
+        return f"{opening}, no job that has yet to start is late." if getattr(instance.origin, "applied", ()) else ""
+    are = "is" if standing.broken_promises == 1 else "are"
+    text = f"{opening}, {plural(standing.broken_promises, 'job')} {are} late"
+    if not is_whole(measure):
+        text += f": {measure_title(instance, measure)} {figure(standing.disruption)}"
+    return text + "."
+
+
+def _describe_late_frozen_jobs(instance: Instance, clock: Calendar | None) -> list[str]:
+    done = []
+    running = []
+    for job in late_frozen_jobs(instance):
+        name = short_name(instance.names[job])
+        finish = instance.real_finishes[job]
+        if finish <= instance.now:
+            done.append(name)
+        else:
+            delay = length_of_time(finish - instance.promises[job], clock)
+            running.append(f"{name} ({delay} late, at {when(finish, clock)})")
+    sentences = []
+    if done:
+        sentences.append(f"{plural(len(done), 'frozen job')} ended late, and cannot be helped: {listed(done, 3)}.")
+    if running:
+        sentences.append(f"Running and bound to end late: {listed(running, 3)}.")
+    return sentences
+
+
+def _describe_held_jobs(instance: Instance, spell: Spelling) -> str:
+    held = [short_name(instance.names[job]) for job in held_jobs(instance)]
+    if not held:
+        return ""
+    return (
+        f"Idle time in the plan holds back {listed(held, 3)}: a job that follows it starts no sooner than planned. "
+        f"{spell('idle', 'free')} lifts that."
+    )
+
+
+def held_jobs(instance: Instance) -> list[int]:
+    """Return the jobs that idle time keeps from starting as soon as a machine is free."""
+    held = set(getattr(instance.origin, "held", ()))
+    if not held:
+        return []
+    first_free = instance.free_at
+    return [job for job in instance.open_jobs if instance.names[job] in held and instance.releases[job] > first_free]
+
+
+def describe_idle_time_used(schedule: Schedule) -> str:
+    """Name the jobs that were put into gaps of the plan. The shop may have left those for a reason."""
+    instance = schedule.instance
+    held = set(held_jobs(instance))
+    if not held:
+        return ""
+    standing = without_new(instance, schedule.measure)
+    if standing is None:
+        return ""
+    users = np.zeros(len(schedule.order), bool)
+    for machine, places in enumerate(lane_places(schedule)):
+        for begin, end in _gaps(standing, machine, held):
+            overlap = np.minimum(schedule.finish[places], end) - np.maximum(schedule.start[places], begin)
+            users[places] |= overlap > SAME_TIME * end
+    names = [short_name(instance.names[job]) for job in schedule.order[users]]
+    if not names:
+        return ""
+    return f"Idle time in the plan is used for {listed(names, 3)}. Check that it was not left for a changeover."
+
+
+def _gaps(standing: Schedule, machine: int, held: set[int]) -> list[tuple[float, float]]:
+    """Return when a machine waits for a held job, as things stand."""
+    instance = standing.instance
+    free = instance.free_times[machine]
+    gaps = []
+    for place in lane_places(standing)[machine]:
+        job = standing.order[place]
+        if instance.is_frozen[job]:
+            continue
+        if job in held:
+            gaps.append((free + standing.changeover[place], standing.start[place]))
+        free = standing.finish[place]
+    return gaps
