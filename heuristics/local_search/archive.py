@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Floats
 from core.pool import Orders, Pool
 from core.runtime.jit import helper
-from heuristics.local_search.table import SLACK, copy_order
+from heuristics.local_search.aims import SLACK, copy_order
 
 #: A band's cost and disruption, the least cost in it and all bands below, and what is left to do with it.
 BAND_COST, BAND_DISRUPTION, LEAST, STATE = range(4)

@@ -9,9 +9,9 @@ from numpy.random import Generator
 from core.arrays import Floats, Ints
 from core.front import lower_hull, walked
 from core.pool import Orders, Pool
+from heuristics.local_search.aims import Aim
 from heuristics.local_search.archive import BAND_COST, Archive
 from heuristics.local_search.setting import Setting
-from heuristics.local_search.table import Aim
 from heuristics.local_search.tasks import Descent, Task
 
 TASKS = 8
@@ -39,7 +39,7 @@ class Planner:
         descents = self._along_the_front(TASKS * count, each)
 
         steepest = max(self.setting.slope, *(descent.aim.slope for descent in descents))
-        least_end = self.setting.aim(1e3 * steepest, self._lower_cap())
+        least_end = self.setting.aim(1e3 * steepest, lower_cap(self.setting, self.pool, self.rng))
         cheap_end = self.setting.aim(1e-9 * self.setting.slope)
         points = self.pool.points
         breaks_promises = len(points) > 0 and points[0, 1] > 0
@@ -48,19 +48,23 @@ class Planner:
         for k, stretch in enumerate(_stretches(archive)):
             own = descents[k * count : (k + 1) * count]
             if k == LEAST_END_TASK:
-                own.append(Descent(least_end, self._best_for(least_end), each))
+                own.append(self._descent(least_end, each))
             elif k == CHEAP_END_TASK:
-                own.append(Descent(cheap_end, self._best_for(cheap_end), each))
+                own.append(self._descent(cheap_end, each))
             elif breaks_promises and k % 2:
                 start = self._best_for(least_end) if k < TASKS // 2 else self._near_the_least_end()
-                own.append(Descent(least_end, start, 2 * end_work))
+                own.append(self._descent(least_end, 2 * end_work, start))
             bands = self.rng.permutation(stretch)
-            tasks.append(Task(own, bands, work - travelling, draw_seed(self.rng)))
+            tasks.append(Task(own, draw_seed(self.rng), bands, work - travelling))
         return tasks
+
+    def _descent(self, aim: Aim, work: int, start: Orders | None = None) -> Descent:
+        style = None if self.setting.is_simple else self.setting.style
+        return Descent(aim, self._best_for(aim) if start is None else start, work, style)
 
     def _along_the_front(self, count: int, work: int) -> list[Descent]:
         shares = (np.arange(count) + self.rng.random(count)) / count
-        descents = [Descent(aim, self._best_for(aim), work) for aim in self._aims(shares)]
+        descents = [self._descent(aim, work) for aim in self._aims(shares)]
         for k, order in enumerate(self.seeds):  # A seed may be beaten as it is, and still lead somewhere new.
             slot = k * count // len(self.seeds)
             descents[slot] = descents[slot]._replace(start=order)
@@ -84,13 +88,6 @@ class Planner:
         noise = np.exp(self.rng.normal(0, 0.2 + 2 / len(hull_cost), len(shares)))
         return [setting.aim(slope) for slope in slopes * noise]
 
-    def _lower_cap(self) -> float:
-        """Under a max measure, return a cap just below the least disruption that is known."""
-        if not (self.setting.problem.takes_largest and len(self.pool.points)):
-            return 0.0
-        cap = self.pool.points[0, 1] * (1 - self.rng.random() ** 3)
-        return math.floor(cap) if self.setting.is_whole else cap
-
     def _best_for(self, aim: Aim) -> Orders:
         cost, disruption = self.pool.points.T
         if not len(cost):
@@ -100,6 +97,14 @@ class Planner:
 
     def _near_the_least_end(self) -> Orders:
         return self.pool.orders[self.rng.integers(len(self.pool.points) // 4 + 1)]
+
+
+def lower_cap(setting: Setting, pool: Pool, rng: Generator) -> float:
+    """Under a max measure, return a cap just below the least disruption that is known."""
+    if not (setting.problem.takes_largest and len(pool.points)):
+        return 0.0
+    cap = pool.points[0, 1] * (1 - rng.random() ** 3)
+    return math.floor(cap) if setting.is_whole else cap
 
 
 def draw_seed(rng: Generator) -> int:

@@ -6,7 +6,8 @@ answer depends on the seed, and not on the number of workers. Work is counted in
 
 import copy
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -18,10 +19,12 @@ from core.instance import Instance
 from core.pool import Orders, Pool
 from core.runtime.control import Control, OutOfTime
 from core.runtime.jit import announcing_compilation
+from heuristics.local_search.aims import point_of
 from heuristics.local_search.archive import Archive
+from heuristics.local_search.least import Runner, Walk
 from heuristics.local_search.planning import TASKS, Planner
 from heuristics.local_search.setting import Setting
-from heuristics.local_search.tasks import Descent, Task, run_task
+from heuristics.local_search.tasks import Found, Task, run_task
 
 ROUNDS = 12
 #: An effort of 1 is this many scans of all moves, within a least and a most work.
@@ -35,14 +38,19 @@ MOST_END_WORK = 300_000_000
 BANDS = 4096
 ARCHIVE_GENES = 2_000_000
 
+_STAGE = "Searching for schedules"
+
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """A search so far. It never changes: each method returns the search that goes on from it."""
+    """A search so far. It never changes: each method returns the search that goes on from it.
+
+    When the time limit passes, each returns what it has.
+    """
 
     setting: Setting
     control: Control
-    #: The best orders known. It is empty until the deadlines are met.
+    #: The best orders known within the limit on moves. It is empty until the deadlines are met.
     pool: Pool
     #: Orders that the next round starts from too.
     seeds: Orders
@@ -53,49 +61,122 @@ class Search:
 
     @classmethod
     def start(cls, instance: Instance, measure: str, moves: int | None, seed: int, control: Control) -> "Search":
-        """Return a search with an empty pool. `moves` is 0 to keep the plan's order, and None for any order."""
+        """Return a search with an empty pool, in which at most `moves` planned jobs move. None allows any number."""
         setting = Setting.of(instance, measure, moves)
-        pool = _empty_pool(setting)
+        pool = setting.empty_pool
         return cls(setting, control, pool, pool.orders, np.empty(0), np.random.default_rng(seed))
 
     def with_orders(self, orders: Orders) -> "Search":
-        """Offer these orders, and start the next round's descents from them too."""
-        setting = self.setting
-        empty = Archive.of(_empty_pool(setting), 2, setting.is_whole, self.explored)
-        never = np.zeros(1, np.int64)
-        tasks = [Task([Descent(setting.aim(0.0), order, work=0)]) for order in orders]
-        with announcing_compilation(self.control):
-            pools = [run_task(setting, empty, never, task).pool for task in tasks]
-        return replace(self, pool=self.pool.merge(*pools), seeds=np.concatenate([self.seeds, orders]))
+        """Offer those of these orders that are within the limit on moves, and start the next round from them too."""
+        orders = orders[[self.setting.allows(order) for order in orders]] if len(orders) else self.seeds[:0]
+        with announcing_compilation(self.control), np.errstate(all="ignore"):
+            points = np.array([point_of(self.setting.problem, order) for order in orders]).reshape(-1, 2)
+        in_time = np.isfinite(points[:, 0])
+        pool = self.pool.merge(Pool(points[in_time], orders[in_time]))
+        return replace(self, pool=pool, seeds=np.concatenate([self.seeds, orders]))
+
+    def with_moves(self, moves: int | None) -> "Search":
+        """Go on from this pool with a wider limit on moves.
+
+        None allows any number, but this stays one quick step of several, and not a thorough search.
+        """
+        limit = self.setting.problem.planned if moves is None else moves
+        if self.setting.moves is None or limit < min(self.setting.moves, self.setting.problem.planned):
+            raise ValueError("the limit on moves can only widen")
+        return replace(self, setting=self.setting._replace(moves=limit), explored=np.empty(0))
 
     def improved(self, effort: float) -> "Search":
-        """Search the whole front for a while, or until the deadline."""
+        """Search the whole front."""
         setting = self.setting
         work = max(effort * min(SCANS * setting.scan, MOST_WORK), LEAST_WORK * min(effort, 1))
         end_work = effort * min(END_SCANS * setting.scan, MOST_END_WORK)
         rounds = max(round(ROUNDS * math.sqrt(effort)), 3)
+        task_work = int(work / rounds / TASKS)
+        task_end_work = int(end_work / rounds / TASKS)
         bands = max(min(BANDS, ARCHIVE_GENES // setting.size), 2)
 
-        search = replace(self, rng=copy.deepcopy(self.rng))
-        with self.control.threads() as (threads, stop), suppress(OutOfTime):
+        search = self._ready()
+        with self._runner(setting) as run:
             for done in range(rounds):
                 self.control.check()
-                self.control.report("Searching for schedules", done, rounds)
+                self.control.report(_STAGE, done, rounds)
                 archive = Archive.of(search.pool, bands, setting.is_whole, search.explored)
                 planner = Planner(setting, search.pool, search.seeds, search.rng)
-                tasks = planner.tasks(
-                    archive, int(work / rounds / TASKS), int(end_work / rounds / TASKS), done / rounds
-                )
-                found = list(self.control.map(threads, partial(run_task, setting, archive, stop), tasks, TASKS))
-                pool = search.pool.merge(*(one.pool for one in found))
+                found = run(archive, planner.tasks(archive, task_work, task_end_work, done / rounds))
                 explored = np.concatenate([search.explored, *(one.explored for one in found)])
-                seeds = search.seeds[:0] if len(pool.points) else search.seeds
-                search = replace(search, pool=pool, explored=explored, seeds=seeds)
+                pool = search.pool.merge(*(one.pool for one in found))
+                search = replace(search.holding(pool), explored=explored)
         return search
 
+    def improved_least(self, effort: float) -> "Search":
+        """Search only for the least disruption, and at that the least cost. That is point 0 of the pool."""
+        search = self._ready()
+        with self._runner(self.setting) as run:
+            self.control.report(_STAGE)
+            walk = Walk(self.setting, run, search.rng, _walking_work(self.setting, effort))
+            for pool in walk.to_the_least(search.pool, search.seeds):
+                search = search.holding(pool)
+                self.control.report(_STAGE)
+        return search
 
-def _empty_pool(setting: Setting) -> Pool:
-    return Pool(np.empty((0, 2)), np.empty((0, setting.size), np.int32))
+    def fewest_moves(self, order: Orders) -> Orders:
+        """Undo the moves that gain nothing, in an order that meets its deadlines.
+
+        Return that order, or one with fewer moves, no more disruption and its deadlines met.
+        """
+        rng = copy.deepcopy(self.rng)
+        fewest = order
+        setting = self.setting._replace(moves=self.setting.moved(order))
+        if not setting.moves:
+            return order
+        work = _walking_work(setting, 1)
+        with self._runner(setting) as run:
+            for fewest in Walk(setting, run, rng, work).to_fewer_moves(order):  # noqa: B007
+                self.control.report(_STAGE)
+        if fewest is order:
+            return order
+
+        setting = setting._replace(moves=setting.moved(fewest))
+        start = Pool(np.array([point_of(setting.problem, fewest)]), fewest[np.newaxis])
+        with self._runner(setting) as run:
+            for pool in Walk(setting, run, rng, work).to_the_cheapest(start):
+                fewest = pool.orders[0]
+        return fewest
+
+    def holding(self, pool: Pool) -> "Search":
+        """Return this search after a round that led to this pool. Its seeds have had their turn."""
+        seeds = self.seeds[:0] if len(pool.points) else self.seeds
+        return replace(self, pool=pool, seeds=seeds)
+
+    def _ready(self) -> "Search":
+        """Return this search with a generator of its own, and an order to start from."""
+        search = self
+        if not len(self.pool.points) and not len(self.seeds):
+            search = self.with_orders(self.setting.plan()[np.newaxis])
+        return replace(search, rng=copy.deepcopy(self.rng))
+
+    @contextmanager
+    def _runner(self, setting: Setting) -> Iterator[Runner]:
+        """Give a way to do tasks side by side. The time limit ends the block, with no error."""
+        control = self.control
+        with control.threads() as (threads, stop), announcing_compilation(control), suppress(OutOfTime):
+
+            def run(archive: Archive, tasks: list[Task]) -> list[Found]:
+                control.check()
+                return list(control.map(threads, partial(run_task, setting, archive, stop), tasks, len(tasks)))
+
+            yield run
+
+
+def _walking_work(setting: Setting, effort: float) -> int:
+    """Return what one walker does in one round."""
+    scan = setting.size**2 / setting.machines
+    if setting.moves is not None:
+        return int(effort * min(max(60 * scan, 100_000), 4e6))
+    scans = 300
+    if setting.changeover or setting.machines > 1:
+        scans = 10_000
+    return int(effort * min(scans * scan, 2e8))
 
 
 class LocalSearch:

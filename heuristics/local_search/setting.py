@@ -6,15 +6,21 @@ import numpy as np
 
 from core.instance import Instance
 from core.measures import is_whole
-from core.problem import DECLINE, DURATION, RATE, RELEASE, WEIGHT, Problem
-from heuristics.local_search.table import Aim
+from core.moves import longest_rising
+from core.pool import Orders, Pool
+from core.problem import DECLINE, DURATION, FAMILY, HOME, RATE, RELEASE, SET_UP_FOR, WEIGHT, Problem
+from heuristics.local_search.aims import Aim
+from heuristics.local_search.exchanges.descent import UNCOUNTED, Style
 
 #: A missed deadline costs this many times what the same time could gain elsewhere.
 SEVERITY = 30
+#: The longest block that moves as one: with changeovers, and else with several machines.
+LONGEST_BLOCK = 12
+LONGEST_PLAIN_BLOCK = 2
 
 
 class Setting(NamedTuple):
-    #: The problem, with one more job for the mark.
+    #: The problem, with one more job for each mark.
     problem: Problem
     #: The most planned jobs that may move, or None for any number.
     moves: int | None
@@ -24,31 +30,49 @@ class Setting(NamedTuple):
     #: The penalty for each unit of time past a deadline, and what each unit of slope adds to it.
     penalty: float
     penalty_by_slope: float
+    #: The mean changeover between two jobs.
+    changeover: float
 
     @classmethod
     def of(cls, instance: Instance, measure: str, moves: int | None) -> "Setting":
         problem = Problem.of(instance, measure)
         jobs = problem.jobs
         total_weight = jobs[:, WEIGHT].sum()
-        mean_duration = jobs[:, DURATION].mean()
+        mean_duration = jobs[:, DURATION:].min(axis=1).mean()
 
         slope = 1.0 if measure == "total-delay" else total_weight / 8
         at_stake = jobs[np.isfinite(jobs[:, DECLINE]), DECLINE].sum()
         if is_whole(measure):
             slope *= (instance.horizon - problem.start) / len(jobs)
             at_stake += slope
-        penalty = SEVERITY * (total_weight + at_stake / mean_duration / problem.a)
-        penalty_by_slope = SEVERITY * (jobs[:, RATE].sum() or len(jobs) / mean_duration / problem.a)
-
-        mark = np.zeros((1, jobs.shape[1]))
-        mark[0, RELEASE] = np.inf
-        marked = problem._replace(jobs=np.vstack([jobs, mark]))
-        return cls(marked, moves, is_whole(measure), slope, penalty, penalty_by_slope)
+        total_rate = jobs[:, RATE].sum() or len(jobs) / mean_duration / problem.a
+        return cls(
+            problem=_with_marks(problem),
+            moves=moves,
+            is_whole=is_whole(measure),
+            slope=slope,
+            penalty=SEVERITY * (total_weight + at_stake / mean_duration / problem.a),
+            penalty_by_slope=SEVERITY * total_rate,
+            changeover=_mean_changeover(problem),
+        )
 
     @property
     def size(self) -> int:
         """The length of a row."""
         return len(self.problem.jobs)
+
+    @property
+    def machines(self) -> int:
+        return len(self.problem.machines)
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether shifts can serve: Lemma 1 holds, and moves need no counting."""
+        return self.machines == 1 and not self.changeover and self.moves in (0, None)
+
+    @property
+    def empty_pool(self) -> Pool:
+        return Pool(np.empty((0, 2)), np.empty((0, self.size), np.int32))
 
     @property
     def chained(self) -> int:
@@ -60,6 +84,58 @@ class Setting(NamedTuple):
         """The work of pricing every move once."""
         return (self.size - self.chained) * self.size
 
+    @property
+    def style(self) -> Style:
+        """How to descend by exchanges."""
+        longest_block = 1
+        tolerance = np.inf
+        if self.changeover:
+            longest_block = LONGEST_BLOCK
+            tolerance = self.changeover if self.moves is None else np.inf
+        elif self.machines > 1:
+            longest_block = LONGEST_PLAIN_BLOCK
+        moves = UNCOUNTED if self.moves is None else min(self.moves, self.problem.planned)
+        return Style(moves, toll=0.0, longest_block=longest_block, tolerance=tolerance, kicks=3, daring=0.05)
+
     def aim(self, slope: float, cap: float = 0.0) -> Aim:
         penalty = self.penalty + slope * self.penalty_by_slope
         return Aim(float(slope), float(cap), float(penalty), self.chained)
+
+    def moved(self, order: Orders) -> int:
+        """Return how many planned jobs an order moves."""
+        is_mark = order >= self.size - self.machines
+        is_at_home = self.problem.jobs[order, HOME] == np.cumsum(is_mark)
+        return self.problem.planned - len(longest_rising(order[is_at_home].tolist()))
+
+    def allows(self, order: Orders) -> bool:
+        """Whether an order is within the limit on moves."""
+        return self.moves is None or self.moved(order) <= self.moves
+
+    def plan(self) -> Orders:
+        """Return an order with no move: the plan, with each new job at the end of the machine that is quickest."""
+        jobs = self.problem.jobs[: -self.machines]
+        quickest = jobs[:, DURATION:].argmin(axis=1)
+        lanes = np.where(jobs[:, HOME] < 0, quickest, jobs[:, HOME])
+        return np.argsort(np.append(lanes, np.arange(self.machines)), kind="stable").astype(np.int32)
+
+
+def _with_marks(problem: Problem) -> Problem:
+    """Add a job for each mark. It never starts, and is of a family of its own that needs no changeover."""
+    marks = np.zeros((len(problem.machines), problem.jobs.shape[1]))
+    marks[:, RELEASE] = np.inf
+    marks[:, HOME] = -1
+    marks[:, FAMILY] = problem.changeovers.shape[1]
+    rows, columns = problem.changeovers.shape
+    changeovers = np.zeros((max(rows, columns + 1), columns + 1))
+    changeovers[:rows, :columns] = problem.changeovers
+    return problem._replace(jobs=np.vstack([problem.jobs, marks]), changeovers=changeovers)
+
+
+def _mean_changeover(problem: Problem) -> float:
+    """Return the mean time from a job's family, or a machine's, to a job's."""
+    families = problem.jobs[:, FAMILY].astype(np.int64)
+    set_up_for = problem.machines[:, SET_UP_FOR].astype(np.int64)
+    rows, columns = problem.changeovers.shape
+    before = np.bincount(np.append(families, set_up_for), minlength=rows)
+    after = np.bincount(families, minlength=columns)
+    return float(before @ problem.changeovers @ after / before.sum() / after.sum())

@@ -7,10 +7,11 @@ import rushfront
 from core.pool import as_rows
 from core.problem import Problem
 from core.runtime.control import Control
-from heuristics.local_search.moves import price_shifts
+from heuristics.local_search.aims import Aim
 from heuristics.local_search.rounds import LocalSearch
 from heuristics.local_search.setting import Setting
-from heuristics.local_search.table import TIME, Aim, fill_table
+from heuristics.local_search.shifts.moves import price_shifts
+from heuristics.local_search.shifts.table import TIME, fill_table
 from rushfront import Instance, generate, solve
 from tests.helpers import MEASURES, assert_schedules_reach_points, build, shops, twin_of
 from validation import Reference, coverage

@@ -8,10 +8,11 @@ from core.arrays import Floats, Ints
 from core.pool import Orders
 from core.problem import DECLINE, Problem
 from core.runtime.jit import helper, lean_kernel
+from heuristics.local_search.aims import SLACK, Aim, copy_order
 from heuristics.local_search.archive import BAND_COST, EXPLORED, FRESH, LEAST, STATE, Archive, band_of, offer
 from heuristics.local_search.chance import draw_below
-from heuristics.local_search.moves import ADDED_COST, ADDED_EXCESS, best_swap, price_shifts, shift
-from heuristics.local_search.table import COLUMNS, COST, EXCESS, MISSED, SLACK, TIME, TRUE, Aim, copy_order, fill_table
+from heuristics.local_search.shifts.moves import ADDED_COST, ADDED_EXCESS, best_swap, price_shifts, shift
+from heuristics.local_search.shifts.table import COLUMNS, COST, EXCESS, MISSED, TIME, TRUE, fill_table
 
 #: A descent that ends within this share of the best one may be kicked in its place.
 NEARLY_AS_GOOD = 1e-3
@@ -30,11 +31,12 @@ class Scratch(NamedTuple):
     random: Ints
 
     @classmethod
-    def of(cls, size: int, start: float, seed: int) -> "Scratch":
+    def of(cls, problem: Problem, random: Ints) -> "Scratch":
+        size = len(problem.jobs)
         order, best, awake = np.zeros((3, size), np.int32)
         table = np.zeros((size + 1, COLUMNS))
-        table[0, TIME] = start
-        return cls(order, best, awake, table, table.copy(), np.zeros((size, 2)), np.array([seed]))
+        table[0, TIME] = problem.start
+        return cls(order, best, awake, table, table.copy(), np.zeros((size, 2)), random)
 
 
 @helper

@@ -10,7 +10,8 @@ from core.arrays import Floats
 from core.pool import Orders
 from core.problem import DECLINE, RELEASE, Problem
 from core.runtime.jit import helper
-from heuristics.local_search.table import COST, EXCESS, LATE_PULL, PULL, TIME, Aim, part_of, same_time
+from heuristics.local_search.aims import Aim, part_of, same_time
+from heuristics.local_search.shifts.table import COST, EXCESS, LATE_PULL, PULL, TIME
 
 #: The columns of a list of prices, which has a row for each place that a job could go to.
 ADDED_COST, ADDED_EXCESS = range(2)

@@ -1,0 +1,346 @@
+"""Kernels: iterated descent by exchanges, and a scan of the archive's neighbours.
+
+Under a limit on moves, the *loose* jobs are the new ones and those that have moved already. They go
+anywhere for free. Only when none of them gains is a move spent, on the kept job that gains most.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Ints
+from core.pool import Orders
+from core.problem import Problem
+from core.runtime.jit import helper, lean_kernel
+from heuristics.local_search.aims import SLACK, Aim, copy_order, point_of
+from heuristics.local_search.archive import (
+    BAND_COST,
+    BAND_DISRUPTION,
+    EXPLORED,
+    FRESH,
+    LEAST,
+    STATE,
+    Archive,
+    band_of,
+    offer,
+)
+from heuristics.local_search.chance import draw_below
+from heuristics.local_search.exchanges.listing import (
+    EXCHANGE,
+    Bounds,
+    Exchanges,
+    list_exchanges,
+    make_exchange,
+    note,
+    way_home,
+)
+from heuristics.local_search.exchanges.pricing import price_exchanges
+from heuristics.local_search.exchanges.timeline import Timeline, empty_timeline, fill_probes, fill_timeline, mark_kept
+
+#: As a limit on moves: any number, and nobody counts.
+UNCOUNTED = 2**30
+#: With no more loose jobs than this, any change wakes them all.
+FEW_LOOSE = 16
+#: About this many kept jobs at most compete for one move.
+RIVALS = 128
+#: The work of laying out one place, in jobs timed.
+FILL_WORK = 3
+#: How quickly the bar for worse orders adapts.
+ADAPTATION = 0.05
+
+
+class Style(NamedTuple):
+    """How a descent goes about its aim."""
+
+    #: The most planned jobs that may move, and what each one adds to the aim.
+    moves: int
+    toll: float
+    longest_block: int
+    #: About the most changeover time that an exchange may add and still be priced.
+    tolerance: float
+    #: The most random exchanges in one kick.
+    kicks: int
+    #: The share of descents with a worse end from which the search goes on.
+    daring: float
+
+
+class Scratch(NamedTuple):
+    """One task's memory, since these kernels allocate none."""
+
+    order: Orders
+    best: Orders
+    #: The order that is kicked.
+    anchor: Orders
+    #: For each job, whether it is worth another look.
+    awake: Orders
+    line: Timeline
+    #: The place at which each lane ends.
+    marks: Ints
+    #: Record 0 holds the exchange that is chosen, and the others those that are being priced.
+    listed: Exchanges
+    random: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, random: Ints) -> "Scratch":
+        size = len(problem.jobs)
+        order, best, anchor, awake = np.zeros((4, size), np.int32)
+        marks = np.full(len(problem.machines) + 1, size)
+        listed = np.zeros(3 * size + 4, EXCHANGE).view(np.recarray)
+        return cls(order, best, anchor, awake, empty_timeline(problem), marks, listed, random)
+
+
+@helper
+def _wake(line: Timeline, awake: Orders, first: int, end: int) -> None:
+    """Mark the jobs from `first` up to `end` as worth another look."""
+    for index in range(first if first > 0 else 0, end if end < len(awake) else len(awake)):
+        awake[line[index].job] = 1
+
+
+@lean_kernel
+def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch: Scratch, work: int) -> float:
+    """Search from `scratch.anchor` while work is left. Leave the best order in `scratch.best`, and return its value.
+
+    Each turn of the loop makes at most one exchange: a random one while a kick lasts, and then the best
+    one of the next job that is awake. When none gains, the descent is judged and the next kick begins.
+    """
+    order, best, anchor, awake, line, marks, listed, random = scratch
+    size = len(order)
+    total = line[size]
+    chosen = listed[0]
+    counts_moves = style.moves < UNCOUNTED
+    least = anchored = value = np.inf
+    bar = 0.0
+    tolerance = np.inf
+    moved = kicks = source = looks_in_vain = changed_from = centre = reach = 0
+    rivals = RIVALS
+    chosen.price = np.inf
+    copy_order(anchor, order)
+    for job in range(size):
+        awake[job] = 1
+
+    while True:
+        # Lay out what has changed.
+        if changed_from >= 0:
+            fill_timeline(problem, aim, order, line, marks, changed_from)
+            work -= FILL_WORK * (size - changed_from)
+            changed_from = -1
+            if counts_moves:
+                moved = mark_kept(problem, line)
+                work -= size
+                if moved + size - len(marks) + 1 - problem.planned <= FEW_LOOSE:
+                    _wake(line, awake, 0, size)
+            if total.missed == 0:
+                offer(archive, order, total.cost, total.disruption)
+            value = total.value + style.toll * moved
+            looks_in_vain = 0
+            chosen.price = np.inf
+        spare = style.moves - moved
+        work -= 1
+
+        # One round of looks at the loose jobs, and then one at the kept jobs if a move is spare.
+        spends = looks_in_vain >= size
+        is_done = work <= 0 or looks_in_vain >= (2 * size if counts_moves and spare > 0 else size)
+        if kicks:
+            kicks -= 1
+            work -= _draw_exchange(problem, aim, style, scratch, moved, centre, reach)
+        elif not is_done:
+            source = source + 1 if source + 1 < size else 0
+            looks_in_vain += 1
+            here = line[source]
+            is_kept = line[source + 1].kept > here.kept
+            if is_kept != spends or line[source + 1].machine != here.machine:
+                continue
+            if spends and draw_below(random, size) >= rivals:
+                continue
+            if not spends and not awake[here.job]:
+                continue
+            awake[here.job] = 0
+            bounds = Bounds(0, size + 1, spare if spends or not counts_moves else 0, tolerance)
+            work -= _look(problem, aim, style, scratch, source, bounds, -SLACK * value)
+            if spends:
+                continue
+
+        if chosen.price < np.inf:
+            for cut in (chosen.first, chosen.first_end, chosen.second, chosen.second_end):
+                _wake(line, awake, cut - WAKE, cut + WAKE)
+            make_exchange(order, line, chosen)
+            changed_from = chosen.first
+        elif is_done and not kicks:
+            # Judge the descent. The bar follows the quantile of the losses that `daring` names.
+            if value <= least:
+                least = value
+                copy_order(order, best)
+            if work <= 0:
+                return least
+            loss = value - anchored
+            is_taken = loss <= bar
+            if loss > SLACK * value:
+                if bar == 0:
+                    bar = loss * style.daring
+                bar *= 1 + ADAPTATION * (style.daring - 1 if is_taken else style.daring)
+            if is_taken:
+                anchored = value
+                copy_order(order, anchor)
+            else:
+                copy_order(anchor, order)
+                changed_from = 0
+
+            # Draw the manner of the next one.
+            kicks = 1 + draw_below(random, style.kicks)
+            centre = draw_below(random, size)
+            reach = 4 + (size >> draw_below(random, 4))
+            tolerance = style.tolerance * (1 + draw_below(random, 8)) / 4
+            rivals = 1 + draw_below(random, RIVALS if size > RIVALS else size)
+            looks_in_vain = 0
+
+
+WAKE = 1
+
+
+@helper
+def _look(
+    problem: Problem, aim: Aim, style: Style, scratch: Scratch, source: int, bounds: Bounds, ceiling: float
+) -> int:
+    """Choose the best exchange of a block that starts or ends at `source`, if its price is under the ceiling.
+
+    It must also beat the exchange that is chosen already. Return the work done.
+    """
+    line = scratch.line
+    listed = scratch.listed
+    chosen = listed[0]
+    size = len(line) - 1
+    fill_probes(line, source, scratch.marks[line[source].machine], aim.penalty)
+    work = size
+    for far_end in range(source - style.longest_block + 1, source + style.longest_block):
+        first = far_end if far_end < source else source
+        end = (source if far_end < source else far_end) + 1
+        if first < 0 or end > size:
+            continue
+        count = list_exchanges(problem, line, first, end, bounds, listed[1:])
+        if far_end == source and style.toll > 0 and line[source].job < problem.planned and bounds.spare == 0:
+            count = _list_ways_home(problem, line, source, listed, count)
+        if count:
+            best = chosen.price if chosen.price < ceiling else ceiling
+            found, spent = price_exchanges(problem, aim, line, scratch.marks, listed[1 : count + 1], style.toll, best)
+            work += spent + size // 3
+            if found >= 0:
+                one = listed[found + 1]
+                note(chosen, one.first, one.first_end, one.second, one.second_end, one.moved)
+                chosen.price = one.price
+    return work
+
+
+@helper
+def _list_ways_home(problem: Problem, line: Timeline, source: int, listed: Exchanges, count: int) -> int:
+    """Add to a list the exchanges that put a moved job back in order, and return its new length."""
+    first, last = way_home(problem, line, source)
+    for target in range(first, last + 1):
+        count += 1
+        note(listed[count], source, source + 1, target, target, -1)
+    return count
+
+
+@helper
+def _draw_exchange(
+    problem: Problem, aim: Aim, style: Style, scratch: Scratch, moved: int, centre: int, reach: int
+) -> int:
+    """Choose a random exchange that can be run, if one turns up. Return the work done."""
+    line = scratch.line
+    listed = scratch.listed
+    random = scratch.random
+    size = len(line) - 1
+    spare = style.moves - moved
+    source = (centre + draw_below(random, reach)) % size
+    length = 1 + draw_below(random, style.longest_block)
+    goes_home = False
+    if style.moves < UNCOUNTED and (spare == 0 or draw_below(random, 2)):
+        # Take a loose job, each as likely as any other.
+        loose = draw_below(random, size - line[size].kept)
+        source = 0
+        while source + 1 - line[source + 1].kept <= loose:
+            source += 1
+        length = 1
+        goes_home = line[source].job < problem.planned and draw_below(random, 4) > 0
+
+    if goes_home:
+        count = _list_ways_home(problem, line, source, listed, 0)
+    else:
+        end = source + length if source + length < size else size
+        low = source - reach if source > reach else 0
+        high = end + reach if end + reach < size else size + 1
+        if len(problem.machines) > 1 and draw_below(random, 2):
+            low = 0
+            high = size + 1
+        count = list_exchanges(problem, line, source, end, Bounds(low, high, spare, np.inf), listed[1:])
+
+    for _ in range(4 if count else 0):
+        number = 1 + draw_below(random, count)
+        one = listed[number]
+        price_exchanges(problem, aim, line, scratch.marks, listed[number : number + 1], 0.0, -np.inf)
+        if one.price < np.inf:
+            note(listed[0], one.first, one.first_end, one.second, one.second_end, one.moved)
+            listed[0].price = 0.0
+            break
+    return size
+
+
+@lean_kernel
+def explore(
+    problem: Problem,
+    style: Style,
+    penalty: float,
+    archive: Archive,
+    scratch: Scratch,
+    spare_scratch: Scratch,
+    chosen: Ints,
+    work: int,
+) -> int:
+    """Offer the neighbours of each fresh order in the chosen bands, while work is left, and return what is left.
+
+    Each exchange is bounded twice, with a slope of 0 and of 1. That gives its cost, and its disruption.
+    """
+    order, trial, _, _, line, marks, listed, _ = scratch
+    other_line = spare_scratch.line
+    other_marks = spare_scratch.marks
+    bands = archive.bands
+    size = len(order)
+    for band in chosen:
+        if bands[band, STATE] != FRESH or bands[band, BAND_COST] > bands[band, LEAST]:
+            continue
+        bands[band, STATE] = EXPLORED
+        cost = bands[band, BAND_COST]
+        disruption = bands[band, BAND_DISRUPTION]
+        cost_only = Aim(0.0, 0.0, penalty, 0)
+        both = Aim(1.0, disruption if problem.takes_largest else 0.0, penalty, 0)
+        copy_order(archive.orders[band], order)
+        fill_timeline(problem, cost_only, order, line, marks, 0)
+        fill_timeline(problem, both, order, other_line, other_marks, 0)
+        spare = style.moves - mark_kept(problem, line) if style.moves < UNCOUNTED else UNCOUNTED
+        for offset in range(size):
+            source = (offset + band * 37) % size  # If work runs out, each band has tried other jobs.
+            count = list_exchanges(problem, line, source, source + 1, Bounds(0, size + 1, spare, np.inf), listed)
+            if not count:
+                continue
+            lane_end = marks[line[source].machine]
+            fill_probes(line, source, lane_end, penalty)
+            fill_probes(other_line, source, lane_end, penalty)
+            work -= price_exchanges(problem, cost_only, line, marks, listed[:count], 0.0, -np.inf)[1]
+            others = spare_scratch.listed
+            for number in range(count):
+                others[number] = listed[number]
+            work -= price_exchanges(problem, both, other_line, marks, others[:count], 0.0, -np.inf)[1]
+            for number in range(count):
+                added_cost = listed[number].price
+                if not added_cost < np.inf:
+                    continue
+                reached = band_of(archive, disruption + others[number].price - added_cost)
+                if cost + added_cost < bands[reached, LEAST] * (1 - SLACK):
+                    copy_order(order, trial)
+                    make_exchange(trial, line, listed[number])
+                    trial_cost, trial_disruption = point_of(problem, trial)
+                    if trial_cost < np.inf:
+                        offer(archive, trial, trial_cost, trial_disruption)
+                    work -= size
+            if work <= 0:
+                return work
+    return work
