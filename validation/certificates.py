@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.certificate import Certificate, Line
+from core.certificate import Certificate, Line, Margins
 from core.errors import InputError
 from core.front import Front
-from core.instance import Instance
 from core.result import Result
-from validation.line_bounds import ROUNDING, Shop, proved_bound
+from validation.line_bounds import ROUNDING, proved_bound
+from validation.windows import Shop
 
 #: A sum over all jobs, worked out in two ways, agrees to this share.
 SAME_SUM = 1e-12
@@ -28,7 +28,9 @@ WIDEST_GAP = 2.0**20
 def check_certificate(result: Result, certificate: Certificate | None = None) -> float:
     """Return the gap that a result's certificate proves, which is at most `certificate.gap`.
 
-    The front's points are taken as given; `audit` checks points against their schedules.
+    It is infinite if only the margins are proved. The front's points are taken as given;
+    `audit` checks points against their schedules.
+
     Raises `InputError` if a line claims more than its prices show, or the result more than the lines.
     """
     certificate = certificate or result.certificate
@@ -42,6 +44,8 @@ def check_certificate(result: Result, certificate: Certificate | None = None) ->
         claimed = min(claimed, result.gap)
     if not gap <= claimed:
         raise InputError(f"the certificate proves a gap of {gap:.4g}, and not {claimed:.4g}")
+    if certificate.margins is not None:
+        _check_margins(result.front, possible, certificate.margins)
     if not certificate.improved_by_search and not result.chosen_is_optimal:
         _check_cost_bound(result, possible)
     return gap
@@ -60,10 +64,11 @@ def _check_numbers(result: Result, certificate: Certificate) -> None:
 
 def _checked_lines(result: Result, lines: Sequence[Line]) -> list[Line]:
     """Return the lines, each with the bound that its prices prove in place of the one that it claims."""
-    shop = Shop.of(result.front.instance, result.front.measure, keep_order=result.scope == "keep-order")
+    # Any other scope is part of all orders, and so obeys their lines.
+    shop = Shop.of(result.front.instance, keep_order=result.scope == "keep-order")
     checked = []
     for number, line in enumerate(lines):
-        bound = proved_bound(shop, line)
+        bound = proved_bound(shop, result.front.measure, line)
         if not (math.isfinite(bound) and line.bound <= bound):
             raise InputError(f"line {number} of the certificate claims more than its prices prove")
         checked.append(line._replace(bound=bound))
@@ -147,7 +152,7 @@ def _shortest_first(front: Front) -> tuple[float, float]:
 
     Only shortest first is cheapest. Among equal jobs, the order of their promises gives the least delay.
     """
-    instance: Instance = front.instance
+    instance = front.instance
     time = instance.free_at
     cost = 0.0
     delays = [0.0]
@@ -170,6 +175,15 @@ def _turning_point(holds: Callable[[float], bool], most: float) -> tuple[float, 
         else:
             low = middle
     return low, high
+
+
+def _check_margins(front: Front, possible: _Possible, margins: Margins) -> None:
+    if not (0 <= margins.cost_share < math.inf and 0 <= margins.disruption < math.inf):
+        raise InputError(f"margins must be finite, and zero or more, not {margins}")
+    points = front.points[np.argsort(front.points[:, 1])]
+    more_cost = points[:, 0] - points[:, 0] / (1 + margins.cost_share)
+    if not _matches_all(points, possible, more_cost, margins.disruption):
+        raise InputError("the certificate does not prove its margins")
 
 
 def _check_cost_bound(result: Result, possible: _Possible) -> None:

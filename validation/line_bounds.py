@@ -1,12 +1,13 @@
 """Work out the bound that one line's prices prove. Nothing here is shared with the solvers.
 
-Let each job pick its cheapest start, paying for the time that it takes; then refund all the time there is.
-Every rounding is taken against the bound, so the result holds in exact arithmetic.
+Let each job pick its cheapest machine and start, paying for the time that it takes. Then refund the
+most that the jobs of a real schedule could pay. Every rounding is taken against the bound, so the
+result holds in exact arithmetic.
 """
 
 import math
 import sys
-from decimal import Decimal, localcontext
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,164 +16,163 @@ from core.arrays import Floats
 from core.certificate import Line
 from core.instance import Instance
 from core.measures import passed_after
+from validation.windows import Lane, Shop
 
 #: No formula here takes so many steps that it could be off by this share of the size of its terms.
 ROUNDING = 2.0**-49
-#: Long sums of times are worked out to this many digits, and so are only rounded once.
-DIGITS = 50
 
 
-class Shop(NamedTuple):
-    """What every schedule in scope obeys. Each array is a column, with a row for each job that can move."""
+class _Runs(NamedTuple):
+    """Some ways to run each job of a lane: a row for each job. The true times are no more favourable than these."""
 
-    measure: str
-    a: float
-    b: float
-    duration: Floats
-    weight: Floats
-    decline_cost: Floats
-    promise: Floats
-    #: A job that ends after this has broken its promise.
-    late_after: Floats
-    earliest_start: Floats
-    latest_end: Floats
-    #: How many pairs of neighbours must stay in order. They are the first jobs.
-    pairs: int
-
-    @classmethod
-    def of(cls, instance: Instance, measure: str, keep_order: bool) -> "Shop":
-        jobs = np.arange(instance.frozen, len(instance.names))
-        chained = len(instance.open_planned) if keep_order else 0
-        earliest_start, latest_end = _windows(instance, jobs.tolist(), chained)
-        latest_end = np.minimum(latest_end, passed_after(instance, instance.deadlines[jobs]))
-        return cls(
-            measure=measure,
-            a=instance.a,
-            b=instance.b,
-            duration=instance.durations[jobs, None],
-            weight=instance.weights[jobs, None],
-            decline_cost=instance.decline_costs[jobs, None],
-            promise=instance.all_promises[jobs, None],
-            late_after=passed_after(instance, instance.all_promises[jobs, None]),
-            earliest_start=earliest_start[:, None],
-            latest_end=latest_end[:, None],
-            pairs=max(chained - 1, 0),
-        )
-
-    def end_of(self, start: Floats) -> Floats:
-        return start + self.duration * (self.a + self.b * start)
-
-    def start_of(self, end: Floats) -> Floats:
-        return (end - self.a * self.duration) / (1 + self.b * self.duration)
+    start: Floats
+    end: Floats
+    #: Whether each job fits into its window at all.
+    fits: np.ndarray
 
 
-def proved_bound(shop: Shop, line: Line) -> float:
+def proved_bound(shop: Shop, measure: str, line: Line) -> float:
     """Return a weighted sum that no schedule within the line's cap is below. It is not finite if none is proved."""
-    line = line._replace(
-        knots=np.asarray(line.knots, float),
-        prices=np.asarray(line.prices, float),
-        order_prices=np.asarray(line.order_prices, float),
-    )
+    line = line._replace(knots=np.asarray(line.knots, float), order_prices=np.asarray(line.order_prices, float))
+    tables = [np.asarray(table, float) for table in line.machine_prices or ([line.prices],)]
     with np.errstate(all="ignore"):
-        if not _is_well_formed(shop, line):
+        if not (_has_sound_weights(measure, line) and _has_sound_prices(shop, line, tables)):
             return -math.inf
         # Only differences of prices count. Rounding here gives other prices that never fall, and any such will do.
-        line = line._replace(prices=line.prices - line.prices[0])
-        declining = np.where(np.isfinite(shop.decline_cost), line.cost_weight * shop.decline_cost, np.inf)
-        cheapest = np.minimum(_cheapest_runs(shop, line), declining[:, 0] * (1 - ROUNDING))
-        terms = np.append(cheapest, -line.prices[-1])
+        tables = [table - table.min() for table in tables]
+        terms = np.append(_cheapest_choices(shop, measure, line, tables), -_refunds(shop, line.knots, tables))
         size = np.abs(terms).sum()
     if not np.isfinite(size):
         return -math.inf
     return math.fsum(terms) - float(ROUNDING * size) - sys.float_info.min
 
 
-def _is_well_formed(shop: Shop, line: Line) -> bool:
-    if shop.measure not in ("total-delay", "max-delay", "broken-promises"):
+def _has_sound_weights(measure: str, line: Line) -> bool:
+    if measure not in ("total-delay", "max-delay", "broken-promises"):
         return False
-    if shop.measure == "max-delay" and line.disruption_weight:  # It is no sum over jobs, so it can only be capped.
+    if measure == "max-delay" and line.disruption_weight:  # It is no sum over jobs, so it can only be capped.
         return False
-    if line.knots.ndim != 1 or len(line.knots) < 2 or line.prices.shape != line.knots.shape:
-        return False
-    if line.order_prices.ndim != 1 or len(line.order_prices) > shop.pairs:
-        return False
-    steps = np.diff(line.knots)
-    slopes = np.diff(line.prices) / steps
-    amounts = np.concatenate([steps, slopes, line.order_prices, [line.cost_weight, line.disruption_weight]])
-    rising = (steps > 0).all() and (np.diff(line.prices) >= 0).all()
-    return bool(rising and np.isfinite(amounts).all() and (amounts >= 0).all() and line.cap >= 0)
+    return _are_amounts(np.array([line.cost_weight, line.disruption_weight])) and line.cap >= 0
 
 
-def _cheapest_runs(shop: Shop, line: Line) -> Floats:
-    """Return the least that each job adds if it runs, or infinity if it cannot.
+def _has_sound_prices(shop: Shop, line: Line, tables: list[Floats]) -> bool:
+    knots = line.knots
+    if knots.ndim != 1 or len(knots) < 2 or not (np.isfinite(knots).all() and (np.diff(knots) > 0).all()):
+        return False
+    pairs = sum(max(lane.chained - 1, 0) for lane in shop.lanes)
+    if line.order_prices.ndim != 1 or len(line.order_prices) > pairs or not _are_amounts(line.order_prices):
+        return False
+    shapes = (1, len(knots)), (len(shop.families), len(knots))
+    if len(tables) != len(shop.lanes) or any(table.shape not in shapes for table in tables):
+        return False
+    return all(_are_amounts(np.diff(table)) and _are_amounts(np.diff(table) / np.diff(knots)) for table in tables)
 
-    That is linear in the job's end between the ends tried here, and at its promise it can only jump up.
-    """
-    first = shop.end_of(shop.earliest_start)
-    last = np.minimum(shop.latest_end, shop.late_after + _most_delay(shop, line.cap))
-    at_knots = np.broadcast_to(line.knots, (len(first), len(line.knots)))
-    ends = np.hstack([first, last, shop.late_after, at_knots, shop.end_of(at_knots)]).clip(first, last)
+
+def _are_amounts(values: Floats) -> bool:
+    return bool(np.isfinite(values).all() and (values >= 0).all())
+
+
+def _cheapest_choices(shop: Shop, measure: str, line: Line, tables: list[Floats]) -> Floats:
+    """Return the least that each open job adds, on any machine or by being declined."""
+    instance = shop.instance
+    may_decline = np.isfinite(instance.decline_costs)
+    cheapest = np.where(may_decline, line.cost_weight * instance.decline_costs * (1 - ROUNDING), np.inf)
+    order_prices = line.order_prices
+    for lane, table in zip(shop.lanes, tables, strict=True):
+        own, order_prices = np.split(order_prices, [max(lane.chained - 1, 0)])
+        runs = _runs(instance, measure, line, lane)
+        terms = (
+            *_objectives(instance, measure, line, lane, runs),
+            *_payments_for_time(shop, line.knots, table, lane, runs),
+            *_payments_for_overlaps(own, lane, runs),
+        )
+        size = sum(np.abs(term) for term in terms) + table.max()
+        least = (sum(terms) - ROUNDING * size).min(axis=1)
+        cheapest[lane.jobs] = np.minimum(cheapest[lane.jobs], np.where(runs.fits, least, np.inf))
+    return cheapest[~instance.is_frozen]
+
+
+def _runs(instance: Instance, measure: str, line: Line, lane: Lane) -> _Runs:
+    """What a job adds is linear in its end between the ends tried here. At its promise it can only jump up."""
+    duration = lane.duration[:, None]
+
+    def end_of(start: Floats) -> Floats:
+        return start + duration * (instance.a + instance.b * start)
+
+    late_after = passed_after(instance, instance.all_promises[lane.jobs, None])
+    first = end_of(lane.earliest_start[:, None])
+    last = np.minimum(lane.latest_end[:, None], late_after + _most_delay(instance, measure, line.cap)[lane.jobs, None])
+    at_knots = np.broadcast_to(line.knots, (len(lane.jobs), len(line.knots)))
+    ends = np.hstack([first, last, late_after, at_knots, end_of(at_knots)]).clip(first, last)
+    starts = (ends - instance.a * duration) / (1 + instance.b * duration)
     doubt = ROUNDING * np.abs(ends)
-    values = _least_value(shop, line, start=shop.start_of(ends) + doubt, end=ends - doubt)
     fits = first * (1 - ROUNDING) <= last * (1 + ROUNDING)
-    return np.where(fits[:, 0], values.min(axis=1), np.inf)
+    return _Runs(starts + doubt, ends - doubt, fits[:, 0])
 
 
-def _most_delay(shop: Shop, cap: float) -> Floats | float:
-    """Return how late one job can be in a schedule whose disruption is within the cap."""
-    if shop.measure == "total-delay":
-        return cap / shop.weight
-    if shop.measure == "max-delay":
-        return cap
-    return math.inf if cap >= 1 else 0.0
+def _most_delay(instance: Instance, measure: str, cap: float) -> Floats:
+    """Return how late each job can be in a schedule whose disruption is within the cap."""
+    if measure == "total-delay":
+        return cap / instance.weights
+    if measure == "max-delay":
+        return np.full(len(instance.names), cap)
+    return np.full(len(instance.names), math.inf if cap >= 1 else 0.0)
 
 
-def _least_value(shop: Shop, line: Line, start: Floats, end: Floats) -> Floats:
-    """Return the least that a job adds if it starts no later, and ends no earlier, than this."""
-    is_late = end > shop.late_after
-    if shop.measure == "broken-promises":
-        disruption = np.where(is_late, 1.0, 0.0)
-    else:
-        disruption = np.where(is_late, shop.weight * (end - shop.promise), 0.0)
-    # A job that ends after the next one starts pays for the overlap. No real schedule has one.
-    order_prices = np.zeros((len(start) + 1, 1))
-    order_prices[1 : len(line.order_prices) + 1, 0] = line.order_prices
-    terms = (
-        line.cost_weight * shop.weight * end,
-        line.disruption_weight * disruption,
-        np.interp(end, line.knots, line.prices),
-        -np.interp(start, line.knots, line.prices),
-        order_prices[1:] * end,
-        -order_prices[:-1] * start,
-    )
-    size = sum(np.abs(term) for term in terms) + line.prices[-1]
-    return sum(terms) - ROUNDING * size
+def _objectives(instance: Instance, measure: str, line: Line, lane: Lane, runs: _Runs) -> tuple[Floats, Floats]:
+    weight = instance.weights[lane.jobs, None]
+    promise = instance.all_promises[lane.jobs, None]
+    if_late = 1.0 if measure == "broken-promises" else weight * (runs.end - promise)
+    disruption = np.where(runs.end > passed_after(instance, promise), if_late, 0.0)
+    return line.cost_weight * weight * runs.end, line.disruption_weight * disruption
 
 
-def _windows(instance: Instance, jobs: list[int], chained: int) -> tuple[Floats, Floats]:
-    """Return each job's earliest start and latest end, in schedules that never wait without need."""
-    releases = [Decimal(max(instance.free_at, instance.releases[job])) for job in jobs]
-    durations = [Decimal(instance.durations[job]) for job in jobs]
-    a = Decimal(instance.a)
-    b = Decimal(instance.b)
+def _payments_for_time(shop: Shop, knots: Floats, table: Floats, lane: Lane, runs: _Runs) -> tuple[Floats, Floats]:
+    rows = np.searchsorted(shop.families, shop.instance.families.of_jobs[lane.jobs]).clip(max=len(table) - 1)
+    until_end = np.empty_like(runs.end)
+    until_start = np.empty_like(runs.start)
+    for row, prices in enumerate(table):
+        until_end[rows == row] = np.interp(runs.end[rows == row], knots, prices)
+        until_start[rows == row] = np.interp(runs.start[rows == row], knots, prices)
+    return until_end, -until_start
 
-    def run(start: Decimal, some: list[Decimal]) -> Decimal:
-        for duration in some:
-            start += duration * (a + b * start)
-        return start
 
-    with localcontext(prec=DIGITS):
-        earliest = releases.copy()
-        latest = [run(max(releases), durations)] * len(jobs)
-        # At best no other job passes the plan. At worst the plan waits for the last of them, and they all do.
-        others = durations[chained:]
-        offset = run(Decimal(0), others)
-        growth = math.prod(1 + b * duration for duration in others)
-        at_best = Decimal(0)
-        at_worst = max(releases[chained:], default=Decimal(0))
-        for k in range(chained):
-            earliest[k] = max(at_best, releases[k])
-            at_best = run(earliest[k], [durations[k]])
-            at_worst = run(max(at_worst, releases[k]), [durations[k]])
-            latest[k] = min(latest[k], offset + growth * at_worst)
-    return np.array(earliest, float), np.array(latest, float)
+def _payments_for_overlaps(order_prices: Floats, lane: Lane, runs: _Runs) -> tuple[Floats, Floats]:
+    """A planned job and the pause after it pay for reaching past the next one's start. In a real schedule none does."""
+    before_each = np.zeros((len(lane.jobs) + 1, 1))
+    before_each[1 : len(order_prices) + 1, 0] = order_prices
+    pause_after = np.append(lane.pause, 0)[1:, None]
+    return before_each[1:] * (runs.end + pause_after), -before_each[:-1] * runs.start
+
+
+def _refunds(shop: Shop, knots: Floats, tables: list[Floats]) -> Floats:
+    """Return amounts whose sum is at least what the jobs of any real schedule pay for time.
+
+    On one machine they pay the price at the last end less that at the first start, plus the drop in
+    price from each job's end to the next one's start. Such a drop needs a change of row.
+    """
+    instance = shop.instance
+    refunds = []
+    drop = 0.0
+    for machine, table in enumerate(tables):
+        changeovers = instance.families.times[instance.set_up_for[machine], shop.families]
+        first_starts = (instance.free_times[machine] + changeovers) * (1 - ROUNDING)
+        if len(table) == 1:
+            first_starts = first_starts.min(keepdims=True)
+        lowest = min(np.interp(start, knots, prices) for start, prices in zip(first_starts, table, strict=True))
+        refunds.append(table.max() * (1 + ROUNDING) - lowest)
+        drop = max(drop, _largest_drop(shop, knots, table))
+    return np.append(refunds, drop * (len(instance.open_jobs) - 1))
+
+
+def _largest_drop(shop: Shop, knots: Floats, table: Floats) -> float:
+    """Return the most by which the price can be lower after a changeover than before it."""
+    drop = 0.0
+    for earlier, later in permutations(range(len(table)), 2):
+        changeover = shop.instance.families.times[shop.families[earlier], shop.families[later]]
+        begins = np.append(knots, knots - changeover)
+        doubt = ROUNDING * (np.abs(begins) + changeover)
+        before = np.interp(begins + doubt, knots, table[earlier])
+        after = np.interp(begins + changeover - doubt, knots, table[later])
+        drop = max(drop, (before - after).max() + ROUNDING * table.max())
+    return drop

@@ -9,14 +9,17 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import rushfront
-from core.certificate import Certificate, Line
+from core.certificate import Certificate, Line, Margins
 from core.front import Front
+from core.machine import Machine
+from core.pool import as_route
 from core.result import Result
 from core.runtime.control import Control
+from core.schedule import evaluate_route
 from exact.orders.prices.gaps import least_cost_within, ruled_out
 from exact.orders.prices.prover import Prover
 from rushfront import InputError, Instance, Job
-from tests.helpers import build, problems, shops, true_gap
+from tests.helpers import build, plants, problems, shops, true_gap, twin_of
 from validation import check_certificate
 
 PRICED = ("total-delay", "max-delay", "broken-promises")
@@ -32,9 +35,11 @@ def poor_fronts(true, seed):
     yield from (part for part in parts if len(part))
 
 
-def claim(instance, measure, scope, points, lines, gap):
+def claim(instance, measure, scope, points, certificate):
     front = Front(instance, measure, points.copy(), lambda _: instance.appended())
-    return Result(front, "auto", "approximate", scope, gap, certificate=Certificate(gap, tuple(lines)))
+    if certificate.gap == np.inf:
+        return Result(front, "auto", "heuristic", scope, None, certificate=certificate)
+    return Result(front, "auto", "approximate", scope, certificate.gap, certificate=certificate)
 
 
 def missed_by(points, true):
@@ -44,18 +49,25 @@ def missed_by(points, true):
     return 0.0 if np.allclose(points[0], true[0]) else np.inf
 
 
-def assert_claims_hold(instance, measure, keep_order, true, known):
-    prover, _ = Prover.start(instance, measure, keep_order, Control(workers=1)).covering(known, 2, 0.15)
+def assert_claims_hold(instance, measure, moves, true, known):
+    prover, rows = Prover.start(instance, measure, moves == 0, Control(workers=1)).covering(known, 2, 0.15)
     assert prover.lines
     assert not ruled_out(prover.lines, true * (1 + 1e-12)).any()
     for cost, disruption in true:
         assert least_cost_within(prover.lines, disruption) <= cost * (1 + 1e-12)
-    scope = "keep-order" if keep_order else "all"
-    gap = prover.gap(known)
-    checked = check_certificate(claim(instance, measure, scope, known, prover.lines, gap or np.inf))
+    for row in rows:
+        suggested = evaluate_route(instance, as_route(instance, row), measure)
+        assert moves != 0 or not suggested.moved
+    certificate = prover.certificate(known) or Certificate(np.inf, prover.lines)
+    scope = {0: "keep-order", None: "all"}.get(moves, "few-moves")
+    checked = check_certificate(claim(instance, measure, scope, known, certificate))
     assert missed_by(known, true) <= checked + 1e-9
-    if gap is not None:
-        assert_open_corners_hold_every_miss(prover, known, true, gap / 4)
+    if certificate.gap < np.inf:
+        assert_open_corners_hold_every_miss(prover, known, true, certificate.gap / 4)
+    if margins := certificate.margins:
+        for cost, disruption in true:
+            allowed = cost * (1 + margins.cost_share), disruption + margins.disruption + 1e-9
+            assert (known <= allowed).all(axis=1).any()
 
 
 def assert_open_corners_hold_every_miss(prover, known, true, gap):
@@ -66,13 +78,20 @@ def assert_open_corners_hold_every_miss(prover, known, true, gap):
 
 
 @pytest.mark.parametrize("measure", PRICED)
-@given(problem=shops(5) | problems(most=5), keep_order=st.booleans(), seed=st.integers(0, 99))
-def test_no_claim_passes_the_truth_when_true_points_are_withheld(measure, problem, keep_order, seed):
+@given(shops(5) | problems(most=5) | plants(4) | plants(4), st.sampled_from([0, 1, None]), st.integers(0, 99))
+def test_no_claim_passes_the_truth_when_true_points_are_withheld(measure, problem, moves, seed):
     instance, twin = build(problem)
-    true = np.array(twin.front(measure, keep_order))
-    assume(len(true) > 1)
+    true = np.array(twin.front(measure, moves=moves))
+    assume(len(true) and len(instance.open_jobs))
     fronts = list(poor_fronts(true, seed))
-    assert_claims_hold(instance, measure, keep_order, true, fronts[seed % len(fronts)])
+    fronts.append(some_schedule(twin, measure, moves, seed))
+    assert_claims_hold(instance, measure, moves, true, fronts[seed % len(fronts)])
+
+
+def some_schedule(twin, measure, moves, seed):
+    """Return a front of one schedule, which may be far from any true point."""
+    points = filter(None, (twin.point(order, measure) for order in twin.orders(moves=moves)))
+    return np.array([random.Random(seed).choice(list(points))], float)
 
 
 @pytest.mark.parametrize("measure", PRICED)
@@ -81,7 +100,7 @@ def test_no_claim_passes_the_truth_on_a_long_front_without_its_ends(fields, meas
     instance = rushfront.generate(9, 4, 1, sort_plan=False, fields=fields)
     true = rushfront.solve(instance, "exact", disruption=measure, reorder=True).front.points
     for known in poor_fronts(true, 0):
-        assert_claims_hold(instance, measure, False, true, known)
+        assert_claims_hold(instance, measure, None, true, known)
 
 
 def visit_in_the_middle():
@@ -113,7 +132,7 @@ def proved():
     instance = rushfront.generate(9, 4, 1, sort_plan=False, fields=("weight", "due"))
     points = rushfront.solve(instance, "exact", reorder=True).front.points
     prover, _ = Prover.start(instance, "total-delay", False, Control(workers=1)).covering(points, 4, 0.3)
-    return claim(instance, "total-delay", "all", points, prover.lines, prover.gap(points))
+    return claim(instance, "total-delay", "all", points, prover.certificate(points))
 
 
 def with_line(result, line):
@@ -129,6 +148,7 @@ def test_the_checker_refuses_what_is_not_a_number(proved):
         replace(proved, gap=np.nan, certificate=searched),
         replace(proved, gap=-1.0, certificate=searched),
         replace(proved, certificate=proved.certificate._replace(gap=np.nan)),
+        replace(proved, certificate=proved.certificate._replace(margins=Margins(np.nan, 1e9))),
         replace(proved, budget=1e9, _bound=np.nan),
         *(with_line(proved, line._replace(**{field: np.nan})) for field in NUMBERS),
         with_line(proved, line._replace(knots=line.knots * np.nan)),
@@ -144,4 +164,44 @@ def test_huge_prices_cannot_round_a_bound_above_the_truth(added):
     points = np.array([[8.0, 8.0]])  # The jobs end at 1, 2 and 5.
     line = Line(1.0, 0.0, np.inf, 8.5, np.array([0.0, 3, 5]), np.array([0.0, 4, 4]) + added, np.zeros(0))
     with pytest.raises(InputError, match="line 0"):
-        check_certificate(claim(instance, "total-delay", "all", points, [line], np.inf))
+        check_certificate(claim(instance, "total-delay", "all", points, Certificate(np.inf, (line,))))
+
+
+@pytest.mark.parametrize("field", Margins._fields)
+def test_the_checker_refuses_a_margin_that_is_too_small(proved, field):
+    margins = proved.certificate.margins
+    smaller = margins._replace(**{field: getattr(margins, field) / 2})
+    with pytest.raises(InputError, match="does not prove its margins"):
+        check_certificate(proved, proved.certificate._replace(margins=smaller))
+
+
+def priced_plant(**options):
+    jobs = [Job(f"J{k}", 1 + k, due=3, family="ab"[k % 2]) for k in range(6)]
+    instance, twin = build({"planned": [], "new": jobs, **options})
+    points = np.array(twin.front())
+    prover, _ = Prover.start(instance, "total-delay", False, Control(workers=1)).covering(points, 1, 0.3)
+    return claim(instance, "total-delay", "all", points, prover.certificate(points))
+
+
+def test_prices_by_family_prove_more_than_any_that_ignore_changeovers():
+    free = priced_plant()
+    result = priced_plant(changeovers=4)
+    assert result.certificate.lines[0].bound > free.front.points[-1, 0]
+    assert check_certificate(result) <= result.certificate.gap
+    with pytest.raises(InputError, match="line 0"):
+        check_certificate(replace(priced_plant(changeovers=1), certificate=result.certificate))
+
+
+def test_like_machines_share_their_prices_and_each_is_refunded():
+    jobs = [Job(f"J{k}", 1 + k % 3, due=2) for k in range(5)]
+    two = Instance([], jobs, machines=[Machine("P"), Machine("Q", free_at=1)])
+    points = np.array(twin_of(two).front())
+    prover, _ = Prover.start(two, "total-delay", False, Control(workers=1)).covering(points, 1, 0.5)
+    line = prover.lines[0]
+    assert line.machine_prices[0] is line.machine_prices[1]
+    assert line.bound > 0.97 * points[-1, 0]
+    three = Instance([], jobs, machines=[*two.machines, Machine("R")])
+    for tables in (line.machine_prices, (*line.machine_prices, line.machine_prices[0])):
+        certificate = Certificate(np.inf, (line._replace(machine_prices=tables),))
+        with pytest.raises(InputError, match="line 0"):
+            check_certificate(claim(three, "total-delay", "all", points, certificate))

@@ -5,18 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
 
 from core.pool import as_rows
-from core.runtime.control import Control
 from exact.limits import TooMuchWork
 from exact.orders import solver as order_solver
-from exact.orders.prices.prover import Prover
 from exact.orders.sets.rules import exchange_rules
 from heuristics.local_search.rounds import LocalSearch
 from rushfront import InputError, RushfrontWarning, generate, solve
-from tests.helpers import build, shops, true_gap
+from tests.helpers import true_gap
 from validation import check_certificate
 
 PRICED = ("total-delay", "max-delay", "broken-promises")
@@ -33,18 +29,6 @@ def by_prices(instance, **options):
         patch.setattr(order_solver, "STAGES", ((0.05, 6, 2, 0.5), (0.3, 8, 8, 1.5)))
         patch.setattr(order_solver, "GOOD_GAP", 1)
         return solve(instance, **options)
-
-
-@given(shops(), st.sampled_from(PRICED), st.booleans())
-def test_no_line_cuts_off_a_point_of_the_brute_force_front(problem, measure, keep_order):
-    instance, twin = build(problem)
-    true = np.array(twin.front(measure, keep_order))
-    assume(len(true) and instance.frozen < len(instance.names))
-    prover = Prover(instance, measure, keep_order, Control(workers=1))
-    prover.cover(true, 2, 0.1)
-    assert prover.lines
-    for line in prover.lines:
-        assert line.bound <= (true[true[:, 1] <= line.cap] @ line[:2]).min() + 1e-12
 
 
 @pytest.mark.parametrize(

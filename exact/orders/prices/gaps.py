@@ -4,13 +4,15 @@ A point that beats every known one lies under a corner of the front. So a gap is
 corner, lowered by that share of the ranges, has a line that leaves no room under it.
 """
 
+import math
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Floats
-from core.certificate import Line
+from core.certificate import Line, Margins
 from exact.orders.sets.zones import FAR, corners_of
 
 
@@ -100,3 +102,32 @@ def _gaps_in_cost(table: LineTable, excess: Floats, cost_range: float) -> Floats
     """
     gaps = np.where(excess < 0, 0, np.inf)
     return np.divide(excess, table.cost_weight * cost_range, out=gaps, where=(excess >= 0) & (table.cost_weight > 0))
+
+
+def proved_margins(points: Floats, lines: Sequence[Line], whole: bool) -> Margins | None:
+    """Return the least margin in disruption that the lines prove, with the margin in cost that goes with it.
+
+    Both are rounded up to two digits. Unlike a gap, they stay small when the front's ranges are narrow.
+    """
+    # A schedule milder than every known point can only be matched by the first.
+    unproved = points[0, 1] - least_disruption_within(lines, FAR)
+    disruption = max(math.floor(unproved + 1e-9), 0) if whole else _rounded_up(unproved)
+    # Each point answers for the schedules that are too mild for the next one to match.
+    up_to = np.append(points[1:, 1] - disruption, FAR)
+    if whole:
+        up_to -= 1
+    answers = up_to >= 0
+    table = LineTable.of(lines)
+    with np.errstate(all="ignore"):
+        costs = (table.bound - table.disruption_weight * up_to[answers, None]) / table.cost_weight
+    applies = (table.cost_weight > 0) & (up_to[answers, None] <= table.cap)
+    least = np.where(applies, costs, -np.inf).max(axis=1)
+    if least.min() <= 0:
+        return None
+    return Margins(_rounded_up((points[answers, 0] / least).max() - 1 + 1e-12), float(disruption))
+
+
+def _rounded_up(value: float) -> float:
+    if value <= 0:
+        return 0.0
+    return float(Context(prec=2, rounding=ROUND_CEILING).create_decimal_from_float(value * (1 + 1e-9)))

@@ -1,116 +1,166 @@
-"""The best prices for one line: the dual of a linear programme, by Mehrotra's interior-point method.
+"""The best prices for one line, as the dual of a linear programme.
 
 Each job mixes its candidate starts, and the mix may use no more time between two knots than there
-is. The programme has many columns and few rows, so a step is one pass and one small dense solve.
-General solvers take twenty times as long. Any prices give a valid bound, so stopping early is safe.
+is. Each price is a row. Each column says that something must not gain under the prices: a job's
+start, a wait, or a change of family. Any prices give a valid bound, so stopping early is safe.
 """
 
+from itertools import permutations
+from typing import NamedTuple
+
 import numpy as np
-from scipy import linalg, sparse
 
 from core.arrays import Floats, Ints
 from core.certificate import Line
-from core.problem import Problem
-from core.runtime.jit import lean_kernel
-from exact.orders.prices.starts import Starts, candidate_starts, with_bound
-
-MOST_STEPS = 50
-#: Longer steps stall where jobs have releases.
-DAMPING = 0.9
+from core.problem import FREE_AT
+from exact.orders.prices.interior import Programme, solve_programme
+from exact.orders.prices.market import Market
+from exact.orders.prices.starts import Prices, Starts, candidate_starts, change_times, proved_bound
 
 
-def best_prices(problem: Problem, line: Line, precision: float, stop: np.ndarray) -> tuple[Line, Floats]:
-    """Return the line with prices that come within `precision` of the best bound, and each job's mean mid-time."""
-    starts, cells, pairs = candidate_starts(problem, line), len(line.knots) - 1, len(line.order_prices)
-    span = line.knots[-1] - line.knots[0]
-    rows, entries = _columns(line.knots, starts, pairs, span)
-    least = np.minimum.reduceat(starts.value, np.searchsorted(starts.job, np.arange(len(problem.jobs))))
-    values = starts.value - least[starts.job]
-    scale = values.mean() or 1.0
-    mix, duals = _solve(starts.job, rows, entries, values / scale, cells, precision / scale, stop)
-    prices = np.maximum.accumulate(np.append(0, scale * duals[1 : cells + 1]))
-    line = line._replace(prices=prices, order_prices=duals[cells + 1 :].clip(0) * scale / span)
-    declined = np.bincount(starts.job, mix * starts.declined) > 0.5
-    middles = np.bincount(starts.job, mix * (starts.start + starts.end) / 2) / np.bincount(
-        starts.job, mix * ~starts.declined
-    ).clip(1e-9)
-    return with_bound(problem, line, starts), np.where(declined, np.inf, middles)
+class Mix(NamedTuple):
+    """Where the programme puts each job: its mean mid-time, which is infinite if declined, and its main kind."""
+
+    middles: Floats
+    kinds: Ints
 
 
-def _columns(knots: Floats, starts: Starts, pairs: int, span: float) -> tuple[np.ndarray, Floats]:
-    """Return each column's rows and entries: the candidates, then a slack for each price. Row 0 is a dummy."""
-    cells, rows, entries = len(knots) - 1, [], []
-    for times, sign in ((starts.start, 1), (starts.end, -1)):
-        place = np.interp(times, knots, np.arange(cells + 1))
+class _Columns(NamedTuple):
+    """Some columns, each with the same number of entries."""
+
+    rows: Ints
+    entries: Floats
+
+
+def best_prices(market: Market, line: Line, precision: float, stop: np.ndarray) -> tuple[Line, Mix]:
+    """Return the line with prices that come within `precision` of the best bound, and the programme's own answer."""
+    starts = candidate_starts(market, line)
+    prices, shares = _solved(market, line.knots, starts, precision, stop)
+    line = line._replace(bound=proved_bound(market, line, starts, prices))
+    return _with_prices(market, line, prices), _mix_of(market, starts, shares)
+
+
+def _solved(market: Market, knots: Floats, starts: Starts, precision: float, stop: np.ndarray) -> tuple[Prices, Floats]:
+    """Return the best prices for these candidates, and each candidate's share of its job."""
+    rows = _Rows(market, knots)
+    # A job pays its least value in any case. The method works best if the rest is near 1.
+    costs = starts.value - starts.least_by_job(starts.value)[starts.job]
+    scale = costs.mean() or 1.0
+    columns = _stacked([rows.of_starts(starts), rows.of_waits(), rows.of_slack_in_order(), *rows.of_changes()])
+    programme = Programme(columns.rows, columns.entries, starts.job, costs / scale, rows.wanted())
+    solution = solve_programme(programme, precision / scale, stop)
+    return rows.prices(solution.prices, scale), solution.shares
+
+
+class _Rows:
+    """Which row holds which price. Row 0 stands for a price of 0, and its entries are dropped."""
+
+    def __init__(self, market: Market, knots: Floats) -> None:
+        self._market = market
+        self._knots = knots
+        self._span = knots[-1] - knots[0]
+        #: `_time[kind, curve, knot]`. All curves begin at 0, and those of one kind end at one price.
+        self._time = np.zeros((market.kinds, market.curves, len(knots)), np.int64)
+        inner = self._time[:, :, 1:-1]
+        inner[:] = 1 + np.arange(inner.size).reshape(inner.shape)
+        self._time[:, :, -1] = 1 + inner.size + np.arange(market.kinds)[:, None]
+        self._order = self._time.max() + 1 + np.arange(len(market.leaders))
+
+    def of_starts(self, starts: Starts) -> _Columns:
+        """A job pays for the time from its start to its end, and for its place between its neighbours in the plan."""
+        market = self._market
+        curves = market.curve_of_job[starts.job]
+        parts = [self._at(starts.start, starts.kind, curves, 1), self._at(starts.end, starts.kind, curves, -1)]
+        if len(market.leaders):
+            as_leader, as_follower = market.by_job(self._order)
+            lags, _ = market.by_job(market.lags)
+            begins = (starts.start - self._knots[0]) / self._span
+            clears = (self._knots[0] - (starts.end + lags[starts.job])) / self._span
+            parts += [_Columns(as_follower[starts.job], begins), _Columns(as_leader[starts.job], clears)]
+        return _side_by_side(parts)
+
+    def of_waits(self) -> _Columns:
+        """Waiting from one knot to the next gains nothing, which is to say that prices never fall."""
+        rows = np.column_stack([self._time[:, :, 1:].ravel(), self._time[:, :, :-1].ravel()])
+        return _Columns(rows, np.broadcast_to([-1.0, 1.0], rows.shape))
+
+    def of_slack_in_order(self) -> _Columns:
+        """No price of an overlap is negative."""
+        return _Columns(self._order[:, None], np.full((len(self._order), 1), -1.0))
+
+    def of_changes(self) -> list[_Columns]:
+        """A change of family must not end at a lower price than it began."""
+        market = self._market
+        columns = []
+        for kind in range(market.kinds):
+            for earlier, later in permutations(range(market.curves), 2):
+                changeover = market.changeovers[earlier, later]
+                times = change_times(self._knots, changeover)[1:-1]
+                parts = [self._at(times, kind, earlier, 1), self._at(times + changeover, kind, later, -1)]
+                columns.append(_side_by_side(parts))
+        return columns
+
+    def wanted(self) -> Floats:
+        """Each machine supplies the time from when it is free to the last knot."""
+        market = self._market
+        wanted = np.zeros(self._time.max() + 1 + len(self._order))
+        np.subtract.at(wanted, self._time[market.kind_of_machine, 0, -1], 1)
+        for curve in range(market.curves):
+            unused = self._at(market.problem.machines[:, FREE_AT], market.kind_of_machine, curve, 1)
+            np.add.at(wanted, unused.rows, unused.entries / market.curves)
+        wanted[0] = 0
+        return wanted
+
+    def prices(self, by_row: Floats, scale: float) -> Prices:
+        """Read the prices off a solution, and mend the little by which they may fall or be negative."""
+        time = np.where(self._time > 0, scale * by_row[self._time], 0)
+        order = by_row[self._order].clip(0) * scale / self._span
+        return Prices(self._knots, np.maximum.accumulate(time, axis=2), order)
+
+    def _at(self, times: Floats, kind: Ints | int, curve: Ints | int, sign: int) -> _Columns:
+        """The price at a time is a mix of those at the two knots around it."""
+        cells = len(self._knots) - 1
+        place = np.interp(times, self._knots, np.arange(cells + 1))
         cell = np.minimum(place.astype(np.int64), cells - 1)
-        rows += [cell, cell + 1]
-        entries += [sign * (cell + 1 - place), sign * (place - cell)]
-    order_rows = np.arange(pairs) + cells + 1
-    if pairs:
-        row_of = np.zeros(starts.job[-1] + 2, np.int64)
-        row_of[1 : pairs + 1] = order_rows
-        rows += [row_of[starts.job], row_of[starts.job + 1]]
-        entries += [(starts.start - knots[0]) / span, (knots[0] - starts.end) / span]
-    slack_rows, slack_entries = (
-        np.zeros((cells + pairs, len(rows)), np.int64),
-        np.zeros((cells + pairs, len(rows))),
-    )
-    slack_rows[:, 0], slack_entries[:, 0] = np.append(np.arange(1, cells + 1), order_rows), -1
-    slack_rows[:cells, 1], slack_entries[:cells, 1] = np.arange(cells), 1
-    every_row = np.vstack([np.column_stack(rows), slack_rows]).astype(np.int32)
-    return every_row, np.vstack([np.column_stack(entries), slack_entries]) * (every_row > 0)
+        before = _Columns(self._time[kind, curve, cell], sign * (cell + 1 - place))
+        after = _Columns(self._time[kind, curve, cell + 1], sign * (place - cell))
+        return _side_by_side([before, after])
 
 
-def _solve(
-    job: Ints, rows: Ints, entries: Floats, values: Floats, last: int, precision: float, stop: np.ndarray
-) -> tuple[Floats, Floats]:
-    """Minimise `values @ x`, where each job's x sums to 1, row `last` sums to -1 and the others to 0."""
-    count, size, jobs, slacks = len(rows), int(rows.max()) + 1, int(job[-1]) + 1, len(rows) - len(job)
-    owner = np.append(job, np.full(slacks, jobs))
-    indices, data = np.column_stack([rows, size + owner]).astype(np.int32), np.column_stack([entries, owner < jobs])
-    pointers = np.arange(0, indices.size + 1, indices.shape[1], dtype=np.int32)
-    columns = sparse.csr_array((data.ravel(), indices.ravel(), pointers), (count, size + jobs + 1))
-    matrix, wanted = columns.T, np.concatenate([np.zeros(size), np.ones(jobs), [0]])
-    wanted[last], costs = -1, np.append(values, np.zeros(slacks))
-    x, y = np.append(1 / np.bincount(job)[job], np.ones(slacks)), np.zeros(len(wanted))
-    z = costs + 1
-    for _ in range(MOST_STEPS):
-        unmet, excess, gap = wanted - matrix @ x, costs - columns @ y - z, x @ z
-        if stop[0] or (gap < precision and np.abs(excess).max() * jobs < precision and np.abs(unmet).max() < 1e-3):
-            break
-        ratio, normal = x / z, np.zeros((size + jobs + 1, size))
-        _accumulate(indices, data, ratio, normal)
-        totals, by_job = np.bincount(owner, ratio)[:jobs], normal[size:-1]
-        reduced = normal[:size] - by_job.T @ (by_job / totals[:, None])
-        reduced[np.diag_indices(size)] += 1e-13 * normal[:size].diagonal().max()
-        try:
-            factor = linalg.cho_factor(reduced, check_finite=False)
-        except linalg.LinAlgError:
-            break
-        base, target = unmet + matrix @ (ratio * excess), x
-        for corrected in (False, True):
-            right = base + matrix @ target
-            own = right[size:-1] / totals
-            first = linalg.cho_solve(factor, right[:size] - own @ by_job, check_finite=False)
-            dy = np.concatenate([first, own - by_job @ first / totals, [0]])
-            dz = excess - columns @ dy
-            dx = -target - ratio * dz
-            primal, dual = (1 / max(-(step / now).min() / DAMPING, 1) for step, now in ((dx, x), (dz, z)))
-            if not corrected:
-                centring = ((x + primal * dx) @ (z + dual * dz) / gap) ** 2
-                target = x + (dx * dz - centring * gap / count) / z
-        if not np.isfinite(dy).all():
-            break
-        x, y, z = x + primal * dx, y + dual * dy, z + dual * dz
-    return x[: len(job)], y[:size]
+def _side_by_side(parts: list[_Columns]) -> _Columns:
+    """Join several sets of entries of the same columns."""
+    return _Columns(np.column_stack([part.rows for part in parts]), np.column_stack([part.entries for part in parts]))
 
 
-@lean_kernel
-def _accumulate(indices: np.ndarray, data: Floats, ratio: Floats, normal: Floats) -> None:
-    """Add up each column's outer product, times its ratio. A column's last entry is its job's row."""
-    for column in range(len(ratio)):
-        for one in range(indices.shape[1]):
-            row, weighted = np.uint32(indices[column, one]), ratio[column] * data[column, one]
-            if weighted != 0:
-                for other in range(indices.shape[1] - 1):
-                    normal[row, np.uint32(indices[column, other])] += weighted * data[column, other]
+def _stacked(parts: list[_Columns]) -> _Columns:
+    """Join different columns. Those with fewer entries are filled up in row 0."""
+    width = max(part.rows.shape[1] for part in parts)
+    shape = sum(len(part.rows) for part in parts), width
+    whole = _Columns(np.zeros(shape, np.int64), np.zeros(shape))
+    first = 0
+    for part in parts:
+        count, used = part.rows.shape
+        whole.rows[first : first + count, :used] = part.rows
+        whole.entries[first : first + count, :used] = part.entries
+        first += count
+    whole.entries[whole.rows == 0] = 0
+    return whole
+
+
+def _with_prices(market: Market, line: Line, prices: Prices) -> Line:
+    line = line._replace(order_prices=prices.order)
+    if len(market.kind_of_machine) == 1 and market.curves == 1:
+        return line._replace(prices=prices.time[0, 0])
+    by_kind = list(prices.time)
+    by_machine = tuple(by_kind[kind] for kind in market.kind_of_machine)
+    return line._replace(prices=sum(curves.max(axis=0) for curves in by_machine), machine_prices=by_machine)
+
+
+def _mix_of(market: Market, starts: Starts, shares: Floats) -> Mix:
+    declined = np.bincount(starts.job, np.where(starts.declined, shares, 0))
+    running = np.where(starts.declined, 0, shares)
+    middles = np.bincount(starts.job, shares * (starts.start + starts.end) / 2)
+    middles /= np.bincount(starts.job, running).clip(1e-9)
+    by_kind = np.where(np.isfinite(market.durations), 0.0, -np.inf)
+    np.add.at(by_kind, (starts.job, starts.kind), running)
+    return Mix(np.where(declined > 0.5, np.inf, middles), by_kind.argmax(axis=1))

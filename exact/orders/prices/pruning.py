@@ -9,7 +9,9 @@ from core.arrays import Floats, Ints
 from core.certificate import Line
 from core.problem import WEIGHT, Problem, run_job
 from core.runtime.jit import lean_kernel
-from exact.orders.prices.starts import candidate_starts
+from exact.orders.prices.gaps import LineTable
+from exact.orders.prices.market import Market
+from exact.orders.prices.starts import SAFETY, Prices, candidate_starts
 from exact.orders.sets.graph import JOB, SOURCE, TARGET, Indices, Layer, read_key
 from exact.orders.sets.rules import Rules
 from exact.orders.sets.zones import CEILING, COST_WEIGHT, DISRUPTION_WEIGHT, IDEAL, MOST_DISRUPTION, zone
@@ -33,7 +35,10 @@ class _Bounds(NamedTuple):
 
 
 class PricePruner:
-    """Drops each state that cannot end under any of some corners, by its best path so far and the prices."""
+    """Drops each state that cannot end under any of some corners, by its best path so far and the prices.
+
+    It serves one machine without changeovers, where a set of jobs fixes the time.
+    """
 
     def __init__(
         self,
@@ -44,49 +49,67 @@ class PricePruner:
         ranges: Floats,
         tolerances: tuple[float, float],
     ) -> None:
-        # A corner that no line reaches keeps its cap, which is what a line with no weights and no prices says.
-        bare = lines[0]._replace(
-            cost_weight=0.0, disruption_weight=0.0, prices=0 * lines[0].prices, order_prices=0 * lines[0].order_prices
-        )
-        on_cost, on_disruption, cap, bound = np.array([line[:4] for line in lines]).T
-        over = (corners @ np.array([on_cost, on_disruption]) - bound) / (
-            on_cost * ranges[0] + on_disruption * ranges[1]
-        )
-        over[corners[:, 1:] + 16 * tolerances[1] > cap] = np.inf
-        choice = np.where(over.min(axis=1) < 1e100, over.argmin(axis=1), len(lines))
-        used = [([*lines, bare][k], corners[choice == k]) for k in np.unique(choice)]
-        zones = np.array([zone(line[:2], own, tolerances) for line, own in used])
+        chosen, zones = _zones_for(lines, corners, ranges, tolerances)
         self.zones = np.vstack([IDEAL, zones])
-        chosen = [line._replace(cap=most) for (line, _), most in zip(used, zones[:, MOST_DISRUPTION], strict=True)]
-        times = np.unique(
-            np.concatenate(
-                [np.linspace(lines[0].knots[0], lines[0].knots[-1], STEPS), *(line.knots for line in chosen)]
-            )
-        )
-        least = np.stack([_least_from(problem, rules, line, times) for line in chosen], axis=2)
+        even_steps = np.linspace(lines[0].knots[0], lines[0].knots[-1], STEPS)
+        times = np.unique(np.concatenate([even_steps, *(line.knots for line in chosen)]))
+        market = Market.of(problem, keep_order=len(lines[0].order_prices) > 0)
+        least = np.stack([_least_from(market, rules, line, times) for line in chosen], axis=2)
         free = np.column_stack([line.prices[-1] - np.interp(times, line.knots, line.prices) for line in chosen])
-        order = np.column_stack([np.concatenate([[0], line.order_prices, [0]]) for line in chosen])
-        zones[:, CEILING] += 1e-11 * (np.abs(zones[:, CEILING]) + len(problem.jobs) * free[0])
-        self._problem, self._rules = problem, rules
+        order = np.column_stack([np.pad(line.order_prices, 1) for line in chosen])
+        zones[:, CEILING] += SAFETY * (np.abs(zones[:, CEILING]) + len(problem.jobs) * free[0])
+        self._problem = problem
+        self._rules = rules
         self._bounds = _Bounds(np.ascontiguousarray(zones.T), times, least, free, order)
+        #: For each state of the last layer, the least weighted sum so far in each zone.
         self._sums = np.zeros((1, len(zones)))
 
     def __call__(self, before: Layer, layer: Layer, place: int) -> Layer:
-        times, states = self._bounds.times, len(layer.keys)
-        sums, alive = np.full((states, self._sums.shape[1]), np.inf), np.zeros(states, np.bool_)
-        steps = np.searchsorted(times, layer.times * (1 - 1e-13), side="right").clip(1, len(times) - 1) - 1
+        times = self._bounds.times
+        zone_count = self._sums.shape[1]
+        sums = np.full((len(layer.keys), zone_count), np.inf)
         _add_arcs(self._problem, self._bounds.zones, place, before.times, self._sums, layer.arcs, sums)
-        _prune(self._rules, self._bounds, layer, steps, sums, alive, np.empty(sums.shape[1]), self._rules.firsts.copy())
+        steps = np.searchsorted(times, layer.times * (1 - 1e-13), side="right").clip(1, len(times) - 1) - 1
+        alive = np.zeros(len(layer.keys), np.bool_)
+        _prune(self._rules, self._bounds, layer, steps, sums, alive, np.empty(zone_count), self._rules.firsts.copy())
         self._sums = sums[alive]
         return layer.only(alive)
 
 
-def _least_from(problem: Problem, rules: Rules, line: Line, times: Floats) -> Floats:
-    starts = candidate_starts(problem, line._replace(knots=times))
-    step = np.where(starts.declined, len(times), np.searchsorted(times, starts.start, side="right")).clip(1) - 1
-    least = np.full((len(times), len(problem.jobs)), np.inf)
-    np.minimum.at(least, (step, starts.job), starts.priced(line))
-    return np.ascontiguousarray(rules.still_to_come(np.minimum.accumulate(least[::-1])[::-1].T).T)
+def _zones_for(
+    lines: Sequence[Line], corners: Floats, ranges: Floats, tolerances: tuple[float, float]
+) -> tuple[list[Line], Floats]:
+    """Give each corner the line that leaves least room under it. Return those in use, and the zone of each."""
+    table = LineTable.of(lines)
+    room = (table.excess(corners) / table.weighted(ranges))[:, : len(lines)]
+    room[corners[:, [1]] + 16 * tolerances[1] > table.cap[: len(lines)]] = np.inf
+    choice = np.where(room.min(axis=1) < 1e100, room.argmin(axis=1), len(lines))
+    # A corner that no line reaches keeps its cap, which is what a line with no weights and no prices says.
+    bare = lines[0]._replace(
+        cost_weight=0.0,
+        disruption_weight=0.0,
+        prices=np.zeros_like(lines[0].prices),
+        order_prices=np.zeros_like(lines[0].order_prices),
+    )
+    chosen = []
+    zones = []
+    for number in np.unique(choice):
+        line = lines[number] if number < len(lines) else bare
+        own = zone((line.cost_weight, line.disruption_weight), corners[choice == number], tolerances)
+        chosen.append(line._replace(cap=own[MOST_DISRUPTION]))
+        zones.append(own)
+    return chosen, np.array(zones)
+
+
+def _least_from(market: Market, rules: Rules, line: Line, times: Floats) -> Floats:
+    """Return, for each step of time and each slot, the least that the jobs from that slot on can add."""
+    starts = candidate_starts(market, line._replace(knots=times))
+    step = np.searchsorted(times, starts.start, side="right").clip(1) - 1
+    step[starts.declined] = len(times) - 1  # It is never too late to decline.
+    in_step = np.full((len(times), len(market.durations)), np.inf)
+    np.minimum.at(in_step, (step, starts.job), starts.priced(market, Prices.on_one_curve(line)))
+    from_step_on = np.minimum.accumulate(in_step[::-1])[::-1]
+    return np.ascontiguousarray(rules.still_to_come(from_step_on.T).T)
 
 
 @lean_kernel
@@ -95,7 +118,9 @@ def _add_arcs(
 ) -> None:
     """Fill in each state's best sum so far in each zone."""
     for arc in range(arcs.shape[1]):
-        source, target, job = arcs[SOURCE, arc], arcs[TARGET, arc], arcs[JOB, arc]
+        source = arcs[SOURCE, arc]
+        target = arcs[TARGET, arc]
+        job = arcs[JOB, arc]
         finish, disruption = run_job(problem, job, place, times[source])
         cost = problem.jobs[job, WEIGHT] * finish
         for k in range(sums.shape[1]):
@@ -117,7 +142,8 @@ def _prune(
 ) -> None:
     """Forget each sum that cannot end in its zone, and mark the states that have one left."""
     for state in range(len(sums)):
-        step, time = steps[state], layer.times[state]
+        step = steps[state]
+        time = layer.times[state]
         read_key(rules, layer.keys[state], slots)
         share = (time - bounds.times[step]) / (bounds.times[step + 1] - bounds.times[step])
         for k in range(len(least)):

@@ -1,62 +1,153 @@
-"""The starts at which a job can be cheapest, under prices that are linear between knots."""
+"""The starts at which a job can be cheapest, and the bound that prices prove from them."""
 
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Floats, Ints
 from core.certificate import Line
-from core.problem import DEADLINE, DECLINE, DURATION, FLAT, LATE, PROMISE, RATE, RELEASE, WEIGHT, Problem
+from core.problem import DEADLINE, DECLINE, FLAT, FREE_AT, LATE, PROMISE, RATE, RELEASE, WEIGHT
+from core.timing import finish_after, start_for
+from exact.orders.prices.market import Market
+
+#: A time that is worked out from another may be off by this share.
+DOUBT = 1e-14
+#: A bound gives up this share of the size of its terms, for their rounding.
+SAFETY = 1e-11
+
+
+class Prices(NamedTuple):
+    """`time[kind, curve, knot]` is the price of all time up to a knot, and `order[pair]` that of an overlap."""
+
+    knots: Floats
+    time: Floats
+    order: Floats
+
+    @classmethod
+    def on_one_curve(cls, line: Line) -> "Prices":
+        return cls(line.knots, line.prices[None, None], line.order_prices)
+
+    def until(self, times: Floats, kind: int, curve: int) -> Floats:
+        return np.interp(times, self.knots, self.time[kind, curve])
 
 
 class Starts(NamedTuple):
     """Each job's candidates, job by job, with their part of a line's sum. Declining starts and ends at time 0."""
 
     job: Ints
+    kind: Ints
     start: Floats
     end: Floats
     value: Floats
     declined: np.ndarray
 
-    def priced(self, line: Line) -> Floats:
+    def only(self, chosen: np.ndarray) -> "Starts":
+        return Starts._make(column[chosen] for column in self)
+
+    def least_by_job(self, values: Floats) -> Floats:
+        """Return the least of these values for each job. Every job must have a candidate."""
+        return np.minimum.reduceat(values, np.searchsorted(self.job, np.arange(self.job[-1] + 1)))
+
+    def priced(self, market: Market, prices: Prices) -> Floats:
         """Return each candidate's value, with what it pays for machine time and for its place in the plan."""
-        paid = np.interp(self.end, line.knots, line.prices) - np.interp(self.start, line.knots, line.prices)
-        order = np.zeros(self.job[-1] + 2)
-        order[1 : len(line.order_prices) + 1] = line.order_prices
-        return self.value + paid + order[self.job + 1] * self.end - order[self.job] * self.start
+        paid = np.empty(len(self.job))
+        curves = market.curve_of_job[self.job]
+        for kind, curve in np.ndindex(market.kinds, market.curves):
+            own = (self.kind == kind) & (curves == curve)
+            paid[own] = prices.until(self.end[own], kind, curve) - prices.until(self.start[own], kind, curve)
+        as_leader, as_follower = market.by_job(prices.order)
+        lags, _ = market.by_job(market.lags)
+        clear_at = self.end + lags[self.job]
+        return self.value + paid + as_leader[self.job] * clear_at - as_follower[self.job] * self.start
 
 
-def candidate_starts(problem: Problem, line: Line) -> Starts:
+def candidate_starts(market: Market, line: Line) -> Starts:
+    """Return the starts among which each job finds its cheapest, under any prices that are linear between knots."""
+    by_kind = [_starts_on(market, line, kind) for kind in range(market.kinds)]
+    starts = Starts._make(map(np.concatenate, zip(*by_kind, _declines(market, line), strict=True)))
+    return starts.only(np.argsort(starts.job, kind="stable"))
+
+
+def _starts_on(market: Market, line: Line, kind: int) -> Starts:
     """A job starts or ends at a knot, ends at its promise, or is at an end of its window."""
-    jobs, knots, a, b = problem.jobs[:, :, None], line.knots, problem.a, problem.b
-    duration, rate, flat, late = (jobs[:, k] for k in (DURATION, RATE, FLAT, LATE))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        excused = np.where(rate > 0, line.cap / rate, np.where(line.cap >= flat, np.inf, 0))
-    latest = np.minimum(np.minimum(jobs[:, DEADLINE], knots[-1]), late + excused)
-
-    def start_for(end: Floats) -> Floats:
-        return (end - a * duration) / (1 + b * duration)
-
-    first, last = jobs[:, RELEASE].clip(problem.start), start_for(latest * (1 + 1e-14))
-    inner = np.hstack([np.broadcast_to(knots, (len(jobs), len(knots))), start_for(knots), start_for(late)])
-    start = np.hstack([first, last, inner, np.zeros_like(first)])
-    usable = (first <= start) & (start <= last)
-    usable[:, -1] = np.isfinite(problem.jobs[:, DECLINE])
-    job, column = np.nonzero(usable)
-    start, declined, own = start[usable], column == usable.shape[1] - 1, problem.jobs[job]
-    end = np.where(declined, 0, start + own[:, DURATION] * (a + b * start))
-    on_time = declined | (end <= own[:, LATE] * (1 + 1e-14))
-    disruption = np.where(on_time, 0, own[:, FLAT] + own[:, RATE] * (end - own[:, PROMISE]))
-    cost = np.where(declined, own[:, DECLINE], own[:, WEIGHT] * end)
-    return Starts(job, start, end, line.cost_weight * cost + line.disruption_weight * disruption, declined)
+    problem = market.problem
+    a = problem.a
+    b = problem.b
+    eligible = np.flatnonzero(np.isfinite(market.durations[:, kind]))
+    jobs = problem.jobs[eligible]
+    durations = market.durations[eligible, kind, None]
+    first = jobs[:, [RELEASE]].clip(market.free_at(kind))
+    last = start_for(_latest_ends(jobs, line)[:, None] * (1 + DOUBT), durations, a, b)
+    at_knots = np.broadcast_to(line.knots, (len(jobs), len(line.knots)))
+    to_knots = start_for(at_knots, durations, a, b)
+    to_promise = start_for(jobs[:, [LATE]], durations, a, b)
+    tried = np.hstack([first, last, at_knots, to_knots, to_promise])
+    row, column = np.nonzero((first <= tried) & (tried <= last))
+    start = tried[row, column]
+    end = finish_after(start, durations[row, 0], a, b)
+    on_time = end <= jobs[row, LATE] * (1 + DOUBT)
+    disruption = np.where(on_time, 0, jobs[row, FLAT] + jobs[row, RATE] * (end - jobs[row, PROMISE]))
+    value = line.cost_weight * (jobs[row, WEIGHT] * end) + line.disruption_weight * disruption
+    return Starts(eligible[row], np.full(len(row), kind), start, end, value, np.zeros(len(row), bool))
 
 
-def with_bound(problem: Problem, line: Line, starts: Starts) -> Line:
-    """Return the line with the bound that its prices prove, less what rounding could have added."""
-    least = np.minimum.reduceat(starts.priced(line), np.searchsorted(starts.job, np.arange(len(problem.jobs))))
-    size = np.abs(least).sum() + len(least) * line.prices[-1] + line.knots[-1] * line.order_prices.sum()
-    size += line.disruption_weight * line.knots[-1] * problem.jobs[:, RATE].sum()
+def _latest_ends(jobs: Floats, line: Line) -> Floats:
+    """No job passes its deadline or the last knot, or is so late that it alone breaks the line's cap."""
+    most_delay = np.where(line.cap >= jobs[:, FLAT], np.inf, 0)
+    np.divide(line.cap, jobs[:, RATE], out=most_delay, where=jobs[:, RATE] > 0)
+    return np.minimum(jobs[:, DEADLINE].clip(max=line.knots[-1]), jobs[:, LATE] + most_delay)
+
+
+def _declines(market: Market, line: Line) -> Starts:
+    costs = market.problem.jobs[:, DECLINE]
+    jobs = np.flatnonzero(np.isfinite(costs))
+    never = np.zeros(len(jobs))
+    return Starts(jobs, np.zeros_like(jobs), never, never, line.cost_weight * costs[jobs], np.ones(len(jobs), bool))
+
+
+def proved_bound(market: Market, line: Line, starts: Starts, prices: Prices) -> float:
+    """Return the bound that these prices prove, less what rounding could have added.
+
+    Each job takes its cheapest candidate. A real schedule pays no more than is then refunded.
+    """
+    least = starts.least_by_job(starts.priced(market, prices))
+    refund = _refund(market, prices)
+    return float(least.sum() - refund - SAFETY * _size_of_terms(market, line, prices, least))
+
+
+def change_times(knots: Floats, changeover: float) -> Floats:
+    """Return the times at which a changeover begins or ends at a knot."""
+    times = np.union1d(knots, knots - changeover)
+    return times[(knots[0] <= times) & (times <= knots[-1])]
+
+
+def _refund(market: Market, prices: Prices) -> float:
+    """Return the most that the jobs of a real schedule pay for time, all together.
+
+    On each machine their payments add up to the price at the last end less that at the first start,
+    but for what a change of family gains by landing on a lower curve. The programme keeps that near 0.
+    """
+    refund = 0.0
+    for machine, kind in enumerate(market.kind_of_machine):
+        first_starts = market.problem.machines[machine, FREE_AT] + market.first_changeovers[machine]
+        unused = min(prices.until(start, kind, curve) for curve, start in enumerate(first_starts))
+        refund += prices.time[kind, :, -1].max() - unused
+    gain = 0.0
+    for kind in range(market.kinds):
+        for earlier, later in permutations(range(market.curves), 2):
+            changeover = market.changeovers[earlier, later]
+            times = change_times(prices.knots, changeover)
+            gains = prices.until(times, kind, earlier) - prices.until(times + changeover, kind, later)
+            gain = max(gain, gains.max())
+    return refund + gain * (len(market.durations) - 1)
+
+
+def _size_of_terms(market: Market, line: Line, prices: Prices, least: Floats) -> float:
+    horizon = prices.knots[-1]
+    payers = max(len(least), len(market.kind_of_machine))
+    size = np.abs(least).sum() + payers * prices.time.max() + horizon * prices.order.sum()
+    size += line.disruption_weight * horizon * market.problem.jobs[:, RATE].sum()
     # Where prices are steep, the rounding of a time counts for more than that of a price.
-    steepest = (np.diff(line.prices) / np.diff(line.knots)).max()
-    size = max(size, 1e-2 * len(least) * line.knots[-1] * steepest)
-    return line._replace(bound=float(least.sum() - line.prices[-1] - 1e-11 * size))
+    steepest = (np.diff(prices.time) / np.diff(prices.knots)).max()
+    return max(size, 1e-2 * payers * horizon * steepest)
