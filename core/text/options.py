@@ -112,7 +112,7 @@ def option_notes(options: OptionList, clock: Calendar | None) -> list[str]:
     else:
         notes.append("Proved means that no schedule with as few moves ends the order sooner.")
     if not all(option.proved for option in options):
-        notes.append("The other rows are the best that were found.")
+        notes.append("A row that is not proved is the best that was found.")
     if options.last_is_best:
         notes.append("No number of moves beats the last row.")
     return notes + _describe_left_out(options)

@@ -131,6 +131,7 @@ class _Chart:
         self._instance = instance
         self._lanes = lanes
         self._end = max(lane.finish.max(initial=0) for lane in lanes)
+        self._last_shown = self._end
         self._bottom = -0.75
         self._top = len(lanes) - 0.5
         self._as_typed = as_typed()
@@ -182,25 +183,23 @@ class _Chart:
         edge = _REACH * self._end
         at = self._along(dates.clip(0, edge))
         heights = row - 0.41 - 0.06 * (np.arange(len(at)) % 4)  # Staggered, since many jobs share a date.
-        marks = [
-            (label, marker, (dates >= 0) & (dates <= edge)),
-            ("Due earlier", "<", dates < 0),
-            ("Due later", ">", dates > edge),
-        ]
+        on_chart = (dates >= 0) & (dates <= edge)
+        marks = [(label, marker, on_chart), ("Due earlier", "<", dates < 0), ("Due later", ">", dates > edge)]
         for name, shape, shown in marks:
             if shown.any():
                 self.ax.scatter(at[shown], heights[shown], 22, colours[shown], marker=shape, zorder=3)
                 self.ax.plot([], [], shape, color=_INK, label=self._once(name))
         self.ax.hlines(heights[missed], at[missed], self._along(finish[missed]), color=_MISSED, linewidth=0.8)
-        if len(at) <= MAX_NAMED_DATES:
-            for job, x, y in zip(jobs, at, heights, strict=True):
+        self._last_shown = max(self._last_shown, min(dates.max(), edge))
+        if on_chart.sum() <= MAX_NAMED_DATES:
+            for job, x, y in zip(jobs[on_chart], at[on_chart], heights[on_chart], strict=True):
                 name = _clip(printable(self._instance.names[job]))
                 self.ax.text(x, y, f"{name}  ", ha="right", va="center", fontsize=7, **self._as_typed)
 
     def draw_calendar(self) -> None:
         from matplotlib import dates
 
-        bands = self.clock.bands(self._end) if self.clock else []
+        bands = self.clock.bands(self._last_shown) if self.clock else []
         full_height = (self._bottom, self._top - self._bottom)
         for kind, style in _BANDS.items():
             edges = [dates.date2num([band.start, band.end]) for band in bands if band.kind == kind]
@@ -218,7 +217,8 @@ class _Chart:
             self.ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(self.ax.xaxis.get_major_locator()))
         else:
             caption = f"Time\n{caption}".rstrip()
-        self.ax.set_xlabel(caption, fontsize=9, **self._as_typed)
+        padding = 16 if self.clock else 4  # Clear of the year and month, which stand under the dates.
+        self.ax.set_xlabel(caption, fontsize=9, labelpad=padding, **self._as_typed)
         self.ax.set_yticks(range(len(self._lanes)), [lane.title for lane in self._lanes], **self._as_typed)
         self.ax.set_ylim(self._bottom, self._top)
         self.ax.margins(x=0.01)
@@ -262,7 +262,9 @@ class _Chart:
     def _spans(self, start: Floats, finish: Floats) -> Floats:
         """Return the left edge and the length of each bar."""
         lefts = self._along(start, starting=True)
-        return np.column_stack([lefts, self._along(finish) - lefts])
+        lengths = self._along(finish) - lefts
+        # A job that was planned wholly within downtime has no working time there, and ends where the downtime starts.
+        return np.column_stack([lefts, lengths.clip(min=0)])
 
     def _along(self, times: Floats, starting: bool = False) -> Floats:
         """Return where times lie on the axis, which shows the wall clock if there is one."""
