@@ -28,6 +28,13 @@ def describe_result(result: Result | Front) -> dict[str, Any]:
     return described | _describe_problem(front.instance, front.measure)
 
 
+def describe_margins(result: Result) -> dict[str, float] | None:
+    """Return the bound that does not depend on the front's ranges, if one is proved."""
+    if result.certificate is None or result.certificate.margins is None:
+        return None
+    return result.certificate.margins._asdict()
+
+
 def describe_options(options: Options, index: int, clock: Clock | None) -> dict[str, Any]:
     """Return every option of `repair` or `quote` in full, and the chosen one once more."""
     each = [_describe_option(option, clock) for option in options]

@@ -29,6 +29,8 @@ from core.text.situation import count_jobs, describe_idle_time_used, describe_no
 CHOICES = 9
 #: Reordering is worth a line if it can save this share of the cost of appending, beyond what the front saves.
 WORTH_REORDERING = 0.03
+#: A gap above this says little, so the bound is also given in units of cost and delay.
+WIDE_GAP = 0.02
 _SKETCH_POINTS = 120
 
 
@@ -91,17 +93,34 @@ def describe_proof(result: Answer, clock: Calendar | None = None) -> str:
     points = plural(len(result.front), "point")
     if result.status == "exact":
         return f"Exact: the whole front ({points}) over {among}."
+    margins = _describe_margins(result, clock)
     if result.gap is not None:
         percent = 100 * result.gap
         two_digits = round_up(percent, decimals_for(percent) - 2)
-        text = f"Approximate: {points}, proved within {two_digits:g}% of the front over {among}."
+        sentences = [f"Approximate: {points}, proved within {two_digits:g}% of the front over {among}."]
+        if margins and result.gap > WIDE_GAP:
+            sentences.append(margins)
     else:
         method = "local search" if result.method in ("auto", "exact") else result.method
-        unproved = "Only the chosen one is proved" if result.chosen_is_optimal else "Nothing is proved"
-        text = f"Heuristic ({method}): {points} found among {among}. {unproved}, and better ones may exist."
+        proved = "Only the chosen one is proved" if result.chosen_is_optimal else "Nothing is proved"
+        sentences = [f"Heuristic ({method}): {points} found among {among}."]
+        sentences.append(margins or f"{proved}, and better ones may exist.")
     if result.budget == "least":
-        text += " Only the end with the least disruption was sought, so the rest of the front may be coarse."
-    return text
+        sentences.append("Only the end with the least disruption was sought, so the rest of the front may be coarse.")
+    return " ".join(sentences)
+
+
+def _describe_margins(result: Answer, clock: Calendar | None) -> str:
+    """Give the bound in the planner's own units. The margins come rounded up, and are shown in full."""
+    if result.certificate is None or result.certificate.margins is None:
+        return ""
+    cost_share, disruption = result.certificate.margins
+    measure = result.front.measure
+    amount = f"{disruption:.12g} {clock.unit}" if clock and not is_whole(measure) else f"{disruption:.12g}"
+    return (
+        f"Each such schedule is proved to be matched by a point here, to within {100 * cost_share:.12g}% in cost "
+        f"and {amount} in {measure_title(result.front.instance, measure)}."
+    )
 
 
 def _describe_scope(result: Answer) -> str:

@@ -18,7 +18,7 @@ from core.schedule import append_new
 from core.text.formatting import plural, printable
 from core.text.summary import as_text, describe_reordering
 from rushfront import solving
-from rushfront.answers import describe_chosen, describe_reading, describe_result
+from rushfront.answers import describe_chosen, describe_margins, describe_reading, describe_result
 from rushfront.cli.options import MEASURE_HELP, AsJson, HeuristicOptions, JobOptions, flag, option, with_groups
 from rushfront.cli.outputs import ReportFile, ScheduleFile, check_outputs, describe_files, fill, load, save_report
 from rushfront.cli.terminal import progress
@@ -136,6 +136,7 @@ def init(
 
 def _as_json(result: Result, files: JobFiles) -> str:
     answer = describe_result(result) | describe_reading(files)
+    answer["margins"] = describe_margins(result)
     answer["budget"] = result.budget
     answer["appending_misses"] = append_new(files.instance).missed_deadlines
     answer["chosen"] = describe_chosen(result, files.clock)

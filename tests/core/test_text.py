@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from core.certificate import Certificate, Margins
 from core.front import front_of
 from core.machine import Machine
 from core.options import Option, Unmet
@@ -69,6 +70,16 @@ def test_a_knee_that_breaks_promises_names_the_point_that_keeps_them():
     assert 'The knee breaks 2 promises that budget="least" keeps.' in solve(five_jobs()).summary()
     assert "The knee breaks" not in solve(five_jobs(), budget=20).summary()
     assert "The knee breaks" not in solve(Instance([5], [1])).summary()
+
+
+@pytest.mark.parametrize(("gap", "is_shown"), [(None, True), (0.11, True), (0.001, False)])
+def test_a_wide_or_missing_gap_is_also_given_in_hours_and_percent(gap, is_shown):
+    instance = Instance([Job("A", 4, weight=2)], [1], _origin=Origin(Clock("2026-03-02T06:00", "h")))
+    certificate = Certificate(gap or np.inf, (), margins=Margins(0.0029, 1.3))
+    status = "heuristic" if gap is None else "approximate"
+    shown = words(result_of(instance, [0, 1], [1, 0], status=status, gap=gap, certificate=certificate).summary())
+    assert ("to within 0.29% in cost and 1.3 h in weighted delay." in shown) == is_shown
+    assert "Nothing is proved" not in shown
 
 
 def test_the_summary_says_what_happens_to_each_order():
