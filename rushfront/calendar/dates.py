@@ -29,15 +29,16 @@ _WEEKDAY = re.compile(
     r"^(mo|tu|we|th|fr|sa|su|di|mi|do|so|lun|mer|jeu|ven)[a-z]*\.?,? "
     r"|\(.\)|(星期|周)[一二三四五六日天]|(?<= )(de|at|um) "
 )
+_YEAR_FIRST = r"(?P<y>\d{4}) ?[-/.年] ?(?P<m>\d\d?) ?[-/.月] ?(?P<d>\d\d?)(?: ?[日号.])?"
+_IN_ANY_ORDER = r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?(?P<y>\d{4}|\d\d)"
+_DAY_THEN_NAME = r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<name>[a-z]+)\.?,?[-/ ]?(?P<y>\d{4}|\d\d(?!:))"
+_NAME_THEN_DAY = r"(?P<name>[a-z]+)\.? (?P<d>\d\d?)(?:st|nd|rd|th)?,? (?P<y>\d{4})"
 _DAYS = [
-    re.compile(f"{form}(?!\\d)", re.ASCII)
-    for form in (
-        r"(?P<y>\d{4}) ?[-/.年] ?(?P<m>\d\d?) ?[-/.月] ?(?P<d>\d\d?)(?: ?[日号.])?",
-        r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?(?P<y>\d{4}|\d\d)",
-        r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<name>[a-z]+)\.?,?[-/ ]?(?P<y>\d{4}|\d\d(?!:))",
-        r"(?P<name>[a-z]+)\.? (?P<d>\d\d?)(?:st|nd|rd|th)?,? (?P<y>\d{4})",
-    )
+    re.compile(rf"{form}(?!\d)", re.ASCII) for form in (_YEAR_FIRST, _IN_ANY_ORDER, _DAY_THEN_NAME, _NAME_THEN_DAY)
 ]
+_ISO_WITH_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:|\d{8}T\d{4}")
+_LOOK_ALIKES = str.maketrans("년월일−", "年月日-")
+_LONGEST = 80
 _TIME = re.compile(
     r"[t, -]*(?P<before>上午|下午)? ?(?P<h>\d\d?)"
     r"(?:[:.h时点時](?:(?P<m>\d\d?)分?(?:[:.]?(?P<s>\d\d(?:[.,]\d+)?)秒?)?)?|(?= ?[apu]))"
@@ -57,55 +58,56 @@ class DateReader:
     """Reads one column. The order in 03/04/2026 is settled by `order`, or by a cell such as 24/04/2026."""
 
     def __init__(self, column: Iterable[Any], order: str | None) -> None:
-        self._order, self._conflict = order and check_choice("date order", order, DATE_ORDERS), ""
-        if order is None:
-            shown: dict[str, str] = {}
-            for cell in {cell: None for cell in column if isinstance(cell, str)}:
-                if day := _DAYS[1].match(_tidy(cell)):
-                    first, second = int(day["first"]), int(day["second"])
-                    if (first > 12) != (second > 12):
-                        shown.setdefault("dmy" if first > 12 else "mdy", cell)
-            self._order = next(iter(shown)) if len(shown) == 1 else None
-            if len(shown) > 1:
-                self._conflict = f"is in a column with both {shown['dmy']!r} and {shown['mdy']!r}; write them alike"
+        #: For each order that the column shows, the first cell that does.
+        self._shown = _orders_shown(column) if order is None else {}
+        self._order = order and check_choice("date order", order, DATE_ORDERS)
+        if len(self._shown) == 1:
+            [self._order] = self._shown
 
     def moment(self, cell: Any) -> Moment | None:
         """Return None for what is no date. An error goes on from the name of the value."""
-        if isinstance(cell, datetime):
-            plain = getattr(cell, "to_pydatetime", lambda warn: cell)(warn=False)
-            return Moment(plain, plain.time() != time())
         if isinstance(cell, date):
-            return Moment(datetime.combine(cell, time()), False)
-        if not isinstance(cell, str) or len(cell) > 80:
+            return _stored_moment(cell)
+        if not isinstance(cell, str) or len(cell) > _LONGEST:
             return None
-        if re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:|\d{8}T\d{4}", cell):
+        if _ISO_WITH_TIME.match(cell):
             with suppress(ValueError):
-                return Moment(datetime.fromisoformat(cell), True)
-        text = _tidy(cell)
-        day = next(filter(None, (form.match(text) for form in _DAYS)), None)
-        if day is None or day.groupdict().get("name", "may") not in _MONTHS:
+                return Moment(datetime.fromisoformat(cell), has_time=True)
+        return self._written_moment(cell)
+
+    def _written_moment(self, cell: str) -> Moment | None:
+        parts, rest = _split_off_day(cell)
+        clock = _TIME.fullmatch(rest)
+        if not parts or (rest and clock is None):
             return None
-        rest = text[day.end() :].strip()
-        if (clock := _TIME.fullmatch(rest)) is None and rest:
-            return None
-        year, month, number = self._day(day.groupdict(), cell)
+        year, month, day = self._day(parts, cell)
         try:
-            midnight = datetime(year, month, number)
-            return Moment(_with_time(midnight, clock), True) if clock else Moment(midnight, False)
+            midnight = datetime(year, month, day)
+            if clock is None:
+                return Moment(midnight, has_time=False)
+            return Moment(_with_time(midnight, clock), has_time=True)
         except (ValueError, OverflowError):
             raise InputError(f"is not a date that exists: {cell!r}") from None
 
     def _day(self, parts: dict[str, str], cell: str) -> tuple[int, int, int]:
-        year = int(parts["y"]) + (0 if len(parts["y"]) == 4 else 2000 if parts["y"] < "69" else 1900)
-        if "first" not in parts:
-            return year, _MONTHS[parts["name"]] if "name" in parts else int(parts["m"]), int(parts["d"])
-        first, second = int(parts["first"]), int(parts["second"])
+        """Return the year, the month and the day."""
+        year = _full_year(parts["y"])
+        if "name" in parts:
+            return year, _MONTHS[parts["name"]], int(parts["d"])
+        if "m" in parts:
+            return year, int(parts["m"]), int(parts["d"])
+        first = int(parts["first"])
+        second = int(parts["second"])
         if self._order is None and first != second and min(first, second) <= 12:
-            raise InputError(
-                self._conflict
-                or f"is ambiguous: {cell!r} could have the day or the month first. Give --date-order dmy or mdy"
-            )
-        return (year, second, first) if self._order == "dmy" else (year, first, second)
+            raise InputError(self._why_unclear(cell))
+        if self._order == "dmy":
+            return year, second, first
+        return year, first, second
+
+    def _why_unclear(self, cell: str) -> str:
+        if self._shown:
+            return f"is in a column with both {self._shown['dmy']!r} and {self._shown['mdy']!r}; write them alike"
+        return f"is ambiguous: {cell!r} could have the day or the month first. Give --date-order dmy or mdy"
 
 
 def parse_moment(name: str, moment: datetime | date | str, order: str | None = None) -> datetime:
@@ -134,20 +136,62 @@ def at_time_of_day(day: datetime, cell: Any) -> datetime | None:
         return None
 
 
+def _stored_moment(cell: date) -> Moment:
+    if not isinstance(cell, datetime):
+        return Moment(datetime.combine(cell, time()), has_time=False)
+    plain = cell.to_pydatetime(warn=False) if hasattr(cell, "to_pydatetime") else cell
+    return Moment(plain, has_time=plain.time() != time())
+
+
+def _orders_shown(column: Iterable[Any]) -> dict[str, str]:
+    shown: dict[str, str] = {}
+    for cell in dict.fromkeys(cell for cell in column if isinstance(cell, str)):
+        parts, _ = _split_off_day(cell)
+        if "first" not in parts:
+            continue
+        first = int(parts["first"])
+        second = int(parts["second"])
+        if first > 12 >= second:
+            shown.setdefault("dmy", cell)
+        elif second > 12 >= first:
+            shown.setdefault("mdy", cell)
+    return shown
+
+
+def _split_off_day(cell: str) -> tuple[dict[str, str], str]:
+    """Return the parts of the date that a cell begins with, if it does, and the rest of its text."""
+    text = _tidy(cell)
+    for form in _DAYS:
+        if day := form.match(text):
+            parts = day.groupdict()
+            if "name" in parts and parts["name"] not in _MONTHS:
+                break
+            return parts, text[day.end() :].strip()
+    return {}, text
+
+
+def _full_year(digits: str) -> int:
+    """Two digits are a year from 1969 to 2068, as in POSIX."""
+    if len(digits) == 4:
+        return int(digits)
+    century = 2000 if int(digits) < 69 else 1900
+    return century + int(digits)
+
+
 def _tidy(cell: str) -> str:
-    text = cell[:80].casefold()
+    """Return text in lower case, without accents, weekdays and filler words."""
+    text = cell[:_LONGEST].casefold()
     if not text.isascii():
-        spelt = unicodedata.normalize("NFKD", text.translate(str.maketrans("년월일−", "年月日-")))
+        spelt = unicodedata.normalize("NFKD", text.translate(_LOOK_ALIKES))
         text = "".join(c for c in spelt if not unicodedata.combining(c))
     return _WEEKDAY.sub("", " ".join(text.split()))
 
 
 def _with_time(midnight: datetime, clock: re.Match[str]) -> datetime:
-    hour, minute, second = int(clock["h"]), int(clock["m"] or 0), float((clock["s"] or "0").replace(",", "."))
-    if half := clock["half"] or clock["before"]:
-        if hour > 12 and half in ("a", "上午"):
-            raise ValueError
-        hour = hour % 12 + 12 * (half in ("p", "下午")) if hour <= 12 else hour
+    """Raise a `ValueError` for a time that does not exist. 24:00 is the end of the day."""
+    hour = _hour_of_24(int(clock["h"]), clock["half"] or clock["before"])
+    minute = int(clock["m"] or 0)
+    second = float((clock["s"] or "0").replace(",", "."))
     if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0):
         raise ValueError
     moment = midnight + timedelta(hours=hour, minutes=minute, seconds=second)
@@ -155,3 +199,13 @@ def _with_time(midnight: datetime, clock: re.Match[str]) -> datetime:
         return moment
     offset = timedelta(hours=int(clock["hours"] or 0), minutes=int(clock["minutes"] or 0))
     return moment.replace(tzinfo=timezone(-offset if clock["sign"] == "-" else offset))
+
+
+def _hour_of_24(hour: int, half: str | None) -> int:
+    if half in ("a", "上午"):
+        if hour > 12:
+            raise ValueError
+        return hour % 12
+    if half in ("p", "下午") and hour < 12:
+        return hour + 12
+    return hour

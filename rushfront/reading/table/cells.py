@@ -31,17 +31,33 @@ class Broken(NamedTuple):
         return self.error or "=?"
 
     def cause(self, row: int, column: int) -> str:
-        place = f"cell {_column_letters(column)}{row}"
+        place = f"cell {column_letters(column)}{row}"
         if self.error:
             return f"{place} holds the error {self.error}"
         return f"{place} holds a formula with no saved value; open the workbook in a spreadsheet program and save it"
 
 
-def _column_letters(column: int) -> str:
+def column_letters(column: int) -> str:
     """Return A for 0, Z for 25 and AA for 26."""
     before, last = divmod(column, 26)
     letter = chr(ord("A") + last)
-    return _column_letters(before - 1) + letter if before else letter
+    return column_letters(before - 1) + letter if before else letter
+
+
+def column_number(letters: str) -> int:
+    """Return 0 for A, 25 for Z and 26 for AA."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+class Span(NamedTuple):
+    """The rectangle from a sheet's first cell that holds all its filled cells, and their number."""
+
+    rows: int
+    columns: int
+    filled: int
 
 
 class Merged(NamedTuple):
@@ -132,13 +148,13 @@ class Wanted(NamedTuple):
         if cells > MAX_CELLS:
             raise LimitError(f"{source}: its table spans {cells:,} cells, and the limit is {MAX_CELLS:,}")
 
-    def check_span(self, source: str, rows: int, columns: int, filled: int) -> None:
+    def check_span(self, source: str, span: Span) -> None:
         """Check a sheet that will be held as a whole rectangle, so that one far-off cell cannot take all memory."""
-        self.check_size(source, rows, rows * columns)
-        if rows * columns > max(MAX_SPARSE_CELLS, 20 * filled):
-            raise LimitError(
-                f"{source}: {filled:,} filled cells are spread over {rows * columns:,}; delete the far-off cells"
-            )
+        cells = span.rows * span.columns
+        self.check_size(source, span.rows, cells)
+        if cells > max(MAX_SPARSE_CELLS, 20 * span.filled):
+            cause = f"{span.filled:,} filled cells are spread over {cells:,}"
+            raise LimitError(f"{source}: {cause}; delete the far-off cells")
 
 
 def as_text(cell: Any) -> str:

@@ -10,7 +10,8 @@ import zipfile
 from functools import partial
 from typing import Any
 
-from rushfront.reading.table.cells import Broken, Row, Sheet, Table, Wanted, make_row
+from rushfront.reading.table import xlsb
+from rushfront.reading.table.cells import Broken, Merged, Row, Sheet, Span, Table, Wanted, column_number, make_rows
 
 #: A character for private use, which starts a cell that has no value.
 _BROKEN = "\U000f0bad"
@@ -32,18 +33,20 @@ def sheets_of(archive: zipfile.ZipFile, source: str, wanted: Wanted) -> list[She
 
     parts = {name: archive.read(name) for name in archive.namelist() if re.search(r"\.(xml|rels|bin)$", name)}
     stale = b'fullCalcOnLoad="1"' in parts.get("xl/workbook.xml", b"")
-    hidden, mended = {}, io.BytesIO()
+    hidden = {}
+    mended = io.BytesIO()
     with zipfile.ZipFile(mended, "w") as copy:
         for name, content in parts.items():
             if re.search(r"worksheets/[^/]*\.bin$", name):
-                wanted.check_span(source, *_binary_span(content))
+                wanted.check_span(source, xlsb.span_of(content))
             elif re.search(r"worksheets/[^/]*\.xml$", name):
-                wanted.check_span(source, *_span(content))
+                wanted.check_span(source, _span(content))
                 hidden[name.rpartition("/")[2]] = {int(number) for number in _HIDDEN_ROW.findall(content)}
                 content = _SUSPECT.sub(partial(_mend, stale), content)
             copy.writestr(name, content)
     mended.seek(0)
-    book, files = CalamineWorkbook.from_filelike(mended), _sheet_files(parts)
+    book = CalamineWorkbook.from_filelike(mended)
+    files = _sheet_files(parts)
 
     def read(name: str, called: str) -> Table:
         return _table(book.get_sheet_by_name(name), called, hidden.get(files.get(name, ""), set()))
@@ -57,10 +60,12 @@ def sheets_of(archive: zipfile.ZipFile, source: str, wanted: Wanted) -> list[She
 
 def _table(sheet: Any, source: str, hidden: set[int]) -> Table:
     top, left = sheet.start or (0, 0)
-    rows = list(filter(None, (make_row(number, cells) for number, cells in enumerate(sheet.to_python(), top + 1))))
+    rows = make_rows(sheet.to_python(), first=top + 1)
     for row in rows:
         _mark_broken(row)
-    merged = [(first + 1, last + 1, column - left) for (first, column), (last, _) in sheet.merged_cell_ranges or ()]
+    merged = [
+        Merged(first + 1, last + 1, column - left) for (first, column), (last, _) in sheet.merged_cell_ranges or ()
+    ]
     return Table(source, rows, left=left, hidden=hidden, merged=merged)
 
 
@@ -72,7 +77,9 @@ def _mark_broken(row: Row) -> None:
 
 def _mend(stale: bool, cell: re.Match[bytes]) -> bytes:
     """Turn a cell with no value into marked text, and a date that cannot be one into a plain number."""
-    prefix, attributes, value = cell["prefix"], cell["attributes"], cell["value"] or b""
+    prefix = cell["prefix"]
+    attributes = cell["attributes"]
+    value = cell["value"] or b""
     if b't="e"' in attributes:
         shown = value or b"#VALUE!"
     elif cell["content"] and b't="str"' not in attributes and (not value or (stale and value == b"0")):
@@ -99,30 +106,13 @@ def _sheet_files(parts: dict[str, bytes]) -> dict[str, str]:
     }
 
 
-def _span(content: bytes) -> tuple[int, int, int]:
-    """Return the last row, the last column, and the number of filled cells."""
-    columns, last_row, filled = {b"A"}, 0, 0
+def _span(content: bytes) -> Span:
+    columns = {b"A"}
+    last_row = 0
+    filled = 0
     for cell in _FILLED.finditer(content):
         columns.add(cell[1])
-        last_row, filled = max(last_row, int(cell[2])), filled + 1
-    width = max(sum((letter - 64) * 26**k for k, letter in enumerate(name[::-1])) for name in columns)
-    return last_row, width, filled
-
-
-def _binary_span(content: bytes) -> tuple[int, int, int]:
-    """The same for xlsb. A record is a type and a size, in seven bits a byte, and then its data."""
-    at = row = last_row = width = filled = 0
-    while at < len(content):
-        numbers = [0, 0]
-        for k in range(2):
-            for shift in range(0, 28, 7):
-                numbers[k], at = numbers[k] | (content[at] & 127) << shift, at + 1
-                if content[at - 1] < 128:
-                    break
-        first = int.from_bytes(content[at : at + 4], "little") + 1
-        if numbers[0] == 0:
-            row = first
-        elif 2 <= numbers[0] <= 11:
-            last_row, width, filled = max(last_row, row), max(width, first), filled + 1
-        at += numbers[1]
-    return last_row, width, filled
+        last_row = max(last_row, int(cell[2]))
+        filled += 1
+    last_column = max(column_number(letters.decode()) for letters in columns)
+    return Span(last_row, last_column + 1, filled)
