@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from core.capabilities import check_serves, serving
 from core.errors import InputError, check_choice, check_count, check_flag
 from core.instance import Instance
-from core.measures import MEASURES
+from core.measures import check_measure
 from core.runtime.control import Control, Executor, Progress
 from heuristics.parameters import METHODS, Parameters
 from rushfront.reading.table.files import is_frame
@@ -16,6 +16,7 @@ from rushfront.solving import check_instance, check_parameters
 if TYPE_CHECKING:
     from validation.audits.findings import Audit
     from validation.audits.judging import Solver
+    from validation.audits.submissions import Submission
 
 
 def audit(
@@ -42,51 +43,67 @@ def audit(
         keep_order: judge against the schedules that keep the plan's order, and not against all.
         executor: a `concurrent.futures.Executor`, a Dask scheduler's address, or None for threads.
 
-    A function's return value, and a finished front, may be orders (of job indices or names),
-    schedules, a `Front`, a `Result`, or bare rows of cost and disruption.
+    A function's return value, and a finished front, may be orders (of job indices or names,
+    and with several machines `{machine: order}`), schedules, a `Front`, a `Result`, or bare rows of
+    cost and disruption.
     """
-    from rushfront.reading.fronts import read_front
-    from validation.audits.judging import builtin, run_audit
-    from validation.audits.submissions import submission
+    from validation.audits.judging import run_audit
 
     check_instance(instance)
-    check_choice("disruption", disruption, MEASURES)
+    check_measure(instance, disruption)
     first = check_count("seed", seed)
     seeds = range(first, first + check_count("runs", runs, least=1, most=100_000))
-    # If none of ours serves these jobs, the first one says why.
-    usable = serving(["parameters", *instance.fields]) or METHODS
-    labelled = _label((usable if against is None else ()) if methods is None else methods)
-    check_parameters(parameters)
-    if parameters is not None and not any(isinstance(method, str) for method in labelled.values()):
-        raise InputError(f"heuristic settings only apply to the methods {', '.join(METHODS)}")
-    solvers = {
-        label: method if callable(method) else builtin(check_choice("method", method, METHODS), parameters, disruption)
-        for label, method in labelled.items()
-    }
-    for method in labelled.values():
-        if isinstance(method, str):
-            check_serves(method, list(instance.fields))
-    if not isinstance(against, Mapping):
-        label = os.fspath(against) if isinstance(against, str | os.PathLike) else "given"
-        against = {} if against is None else {label: against}
-    fronts = {
-        str(label): read_front(front, instance, disruption)
-        if isinstance(front, str | os.PathLike) or is_frame(front) or hasattr(front, "read")
-        else [submission(instance, disruption, front)]
-        for label, front in against.items()
-    }
+    if methods is None:
+        methods = _own_methods(instance) if against is None else ()
+    solvers = _solvers(instance, _label(methods), parameters, disruption)
+    fronts = _fronts(instance, against, disruption)
     if not solvers and not fronts:
         raise InputError("there is nothing to audit")
-    return run_audit(
-        instance,
-        solvers,
-        fronts,
-        seeds,
-        disruption,
-        check_flag("keep_order", keep_order),
-        executor,
-        Control(None, workers, progress),
-    )
+    keep_order = check_flag("keep_order", keep_order)
+    control = Control(None, workers, progress)
+    return run_audit(instance, solvers, fronts, seeds, disruption, keep_order, executor, control)
+
+
+def _own_methods(instance: Instance) -> tuple[str, ...]:
+    """Return our heuristics that serve these jobs. If none does, return all, and the first one will say why."""
+    return serving(["parameters", *instance.fields]) or METHODS
+
+
+def _solvers(
+    instance: Instance, methods: dict[str, Any], parameters: Parameters | None, measure: str
+) -> dict[str, "Solver"]:
+    from validation.audits.judging import builtin
+
+    check_parameters(parameters)
+    if parameters is not None and not any(isinstance(method, str) for method in methods.values()):
+        raise InputError(f"heuristic settings only apply to the methods {', '.join(METHODS)}")
+    solvers = {}
+    for label, method in methods.items():
+        if callable(method):
+            solvers[label] = method
+        else:
+            check_serves(check_choice("method", method, METHODS), list(instance.fields))
+            solvers[label] = builtin(method, parameters, measure)
+    return solvers
+
+
+def _fronts(instance: Instance, against: Any, measure: str) -> dict[str, list["Submission"]]:
+    from rushfront.reading.fronts import read_front
+    from validation.audits.submissions import submission
+
+    if against is None:
+        return {}
+    if isinstance(against, str | os.PathLike):
+        against = {os.fspath(against): against}
+    elif not isinstance(against, Mapping):
+        against = {"given": against}
+    fronts = {}
+    for label, front in against.items():
+        if isinstance(front, str | os.PathLike) or is_frame(front) or hasattr(front, "read"):
+            fronts[str(label)] = read_front(front, instance, measure)
+        else:
+            fronts[str(label)] = [submission(instance, measure, front)]
+    return fronts
 
 
 def _label(methods: Any) -> dict[str, Any]:
@@ -95,5 +112,7 @@ def _label(methods: Any) -> dict[str, Any]:
     labelled: dict[str, Any] = {}
     for method in [methods] if isinstance(methods, str) or callable(methods) else methods:
         label = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
-        labelled[label if labelled.get(label, method) == method else f"{label} {len(labelled) + 1}"] = method
+        if labelled.get(label, method) != method:  # Another method has this name.
+            label = f"{label} {len(labelled) + 1}"
+        labelled[label] = method
     return labelled

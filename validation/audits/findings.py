@@ -81,21 +81,22 @@ class Audit:
     def summary(self) -> str:
         """Return the means as a table, with the notes."""
         rows = [["", "runs", "hypervolume", "worst", "IGD+", "epsilon", "points", "optimal"]]
-        for entry in self.results:
-            means, worst = entry.means, min(run["hypervolume_ratio"] for run in entry.runs)
-            figures = means["hypervolume_ratio"], worst, means["igd_plus"], means["additive_epsilon"]
-            share = f"{means['optimal_share']:.1%}" if "optimal_share" in means else "?"
-            rows.append(
-                [
-                    printable(entry.name),
-                    str(len(entry.runs)),
-                    *(f"{x:.4f}" for x in figures),
-                    f"{means['onvg']:.0f}",
-                    share,
-                ]
-            )
+        rows += map(_row_of, self.results)
         reference = self.reference
-        title = (
-            f"Reference: {reference.status} front of {plural(len(reference.front), 'point')}, scope {reference.scope}."
-        )
-        return "\n".join([title, *table(rows, left=1), *(textwrap.fill(printable(note), 80) for note in self.notes)])
+        size = plural(len(reference.front), "point")
+        title = f"Reference: {reference.status} front of {size}, scope {reference.scope}."
+        notes = [textwrap.fill(printable(note), 80) for note in self.notes]
+        return "\n".join([title, *table(rows, left=1), *notes])
+
+
+def _row_of(entry: AuditEntry) -> list[str]:
+    means = entry.means
+    worst = min(run["hypervolume_ratio"] for run in entry.runs)
+    figures = means["hypervolume_ratio"], worst, means["igd_plus"], means["additive_epsilon"]
+    return [
+        printable(entry.name),
+        str(len(entry.runs)),
+        *(f"{figure:.4f}" for figure in figures),
+        f"{means['onvg']:.0f}",
+        f"{means['optimal_share']:.1%}" if "optimal_share" in means else "?",
+    ]

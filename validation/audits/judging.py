@@ -49,7 +49,8 @@ def run_audit(
 ) -> Audit:
     with open_executor(executor, control) as (pool, ahead):
         truth = best_reference(instance, measure, keep_order, control)
-        judge, entries = partial(_judge, truth, Reference(truth.front.points)), []
+        judge = partial(_judge, truth, Reference(truth.front.points))
+        entries = []
         for name, solver in solvers.items():
             task = partial(_submit, name, solver, instance, measure)
             # A user's function may seed numpy's global state, so by default it gets no company.
@@ -75,15 +76,19 @@ def _submit(name: str, solver: Solver, instance: Instance, measure: str, seed: i
 def _judge(
     truth: Result, reference: Reference, name: str, runs: Iterable[Submission], report: Callable[[int], None]
 ) -> AuditEntry:
-    scores, impossible, misreported = [], 0, 0
-    for points, slack, wrong, infeasible in runs:
-        score = reference.score(points) | {"optimal_share": reference.optimal_share(points, slack)}
-        if truth.status != "exact":
+    scores = []
+    impossible = 0
+    misreported = 0
+    for run in runs:
+        score = reference.score(run.points)
+        if truth.status == "exact":
+            score["optimal_share"] = reference.optimal_share(run.points, run.slack)
+        else:
             del score["optimal_share"]
         scores.append(score)
-        eased = points + slack + rounding(truth.front.instance, truth.front.measure)
-        impossible += max(int(_below_what_is_proved(truth, eased).sum()), infeasible)
-        misreported += wrong
+        eased = run.points + run.slack + rounding(truth.front.instance, truth.front.measure)
+        impossible += max(int(_below_what_is_proved(truth, eased).sum()), run.infeasible)
+        misreported += run.misreported
         report(len(scores))
     means = {key: float(np.mean([score[key] for score in scores])) for key in scores[0]}
     return AuditEntry(name, means, scores, impossible, misreported)

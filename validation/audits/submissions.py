@@ -10,6 +10,7 @@ from core.errors import InputError, check_count
 from core.front import Front
 from core.instance import Instance
 from core.measures import disruption_scale
+from core.orders import Order
 from core.result import Result
 from core.schedule import Schedule, evaluate
 from exact.lattice.streaming.file_format import StoredFront
@@ -34,28 +35,49 @@ class Submission(NamedTuple):
 
 def submission(instance: Instance, measure: str, output: Any) -> Submission:
     """Turn whatever a solver returned into points, re-evaluating the schedules in it."""
-    output = output.front if isinstance(output, Result) else output
+    if isinstance(output, Result):
+        output = output.front
     if isinstance(output, Front | StoredFront):
         return _from_front(instance, measure, output)
     if hasattr(output, "columns"):  # A DataFrame, which would iterate over its headers.
         if not {"cost", "disruption"} <= set(output.columns):
             raise InputError("a DataFrame of points needs the columns cost and disruption")
         output = output[["cost", "disruption"]].to_numpy(float)
-    if not isinstance(output, Iterable) or not (rows := list(output)):
+    rows = list(output) if isinstance(output, Iterable) else []
+    if not rows:
         raise InputError(f"expected orders, schedules, points, a front or a result, not {output!r}")
-    if all(isinstance(row, Schedule) for row in rows):  # Each one's claim is checked in its own measure.
-        claims = [
-            reevaluate(instance, row.measure, [row.order], np.array([[row.cost, row.disruption]])) for row in rows
-        ]
-        checked = reevaluate(instance, measure, [row.order for row in rows])
-        return checked._replace(misreported=sum(claim.misreported for claim in claims))
-    pairs = all(np.size(row) == 2 for row in rows)
-    kinds = {np.asarray(row).dtype.kind for row in rows}
-    could_be_orders = np.isinf(instance.decline_costs).sum() <= 2 <= len(instance.names)
-    if pairs and not (kinds == {"U"} or (could_be_orders and kinds <= set("iu"))):
+    if all(isinstance(row, Schedule) for row in rows):
+        return _from_schedules(instance, measure, rows)
+    if _are_points(instance, rows):
         points = as_points(rows)
         return Submission(points, single_precision_slack(points))
     return reevaluate(instance, measure, rows)
+
+
+def _are_points(instance: Instance, rows: list[Any]) -> bool:
+    """Whether rows are pairs of cost and disruption. Two names, or two job numbers, are an order."""
+    if not all(np.size(row) == 2 for row in rows):
+        return False
+    kinds = {np.asarray(row).dtype.kind for row in rows}
+    two_jobs_will_do = np.isinf(instance.decline_costs).sum() <= 2 <= len(instance.names)
+    are_job_numbers = two_jobs_will_do and instance.machine_count == 1 and kinds <= set("iu")
+    return not (kinds == {"U"} or are_job_numbers)
+
+
+def _from_schedules(instance: Instance, measure: str, schedules: list[Schedule]) -> Submission:
+    misreported = 0
+    for schedule in schedules:  # Each one's claim is checked in its own measure.
+        claimed = np.array([[schedule.cost, schedule.disruption]])
+        misreported += reevaluate(instance, schedule.measure, [_order_of(schedule)], claimed).misreported
+    checked = reevaluate(instance, measure, [_order_of(schedule) for schedule in schedules])
+    return checked._replace(misreported=misreported)
+
+
+def _order_of(schedule: Schedule) -> Order:
+    """Return a schedule as `evaluate` takes it."""
+    if len(schedule.lanes) == 1:
+        return schedule.order
+    return {machine.name: lane for machine, lane in zip(schedule.instance.machines, schedule.lanes, strict=True)}
 
 
 def check_measure(recorded: object, measure: str) -> None:
@@ -73,18 +95,20 @@ def rounding(instance: Instance, measure: str) -> Floats:
 def single_precision_slack(points: Floats) -> Floats:
     """Return the rounding of points that have been through float32, which shows in their low bits."""
     with np.errstate(over="ignore"):
-        return np.abs(points) * SINGLE_PRECISION * np.array_equal(points, points.astype(np.float32))
+        is_single = np.array_equal(points, points.astype(np.float32))
+    return np.abs(points) * SINGLE_PRECISION if is_single else np.zeros_like(points)
 
 
 def _from_front(instance: Instance, measure: str, front: Front | StoredFront) -> Submission:
     check_measure(front.measure, measure)
     if isinstance(front, Front):
-        points, sample = front.points.copy(), front.spread(REEVALUATED)
+        points = front.points.copy()
+        sample = front.spread(REEVALUATED)
     else:
         check_count("the points of a stored front to audit", len(front), most=MAX_STORED_POINTS)
         points = np.concatenate(list(front.chunks()))
         sample = np.unique(np.linspace(0, len(points) - 1, REEVALUATED // 10).astype(np.int64))
-    checked = reevaluate(instance, measure, [front.schedule(k).order for k in sample], points[sample])
+    checked = reevaluate(instance, measure, [_order_of(front.schedule(k)) for k in sample], points[sample])
     points[sample] = checked.points
     return checked._replace(points=points)
 
@@ -93,9 +117,13 @@ def reevaluate(
     instance: Instance, measure: str, orders: Sequence[Any], claimed: Floats | None = None, slack: Floats | float = 0.0
 ) -> Submission:
     """Evaluate orders of job indices or job names, and count the claimed points that they miss."""
-    schedules = (evaluate(instance, order, measure) for order in orders)
-    found = np.array([(one.cost, one.disruption, bool(one.missed_deadlines)) for one in schedules])
-    points, infeasible = found[:, :2], int(found[:, 2].sum())
+    points = np.empty((len(orders), 2))
+    infeasible = 0
+    for k, order in enumerate(orders):
+        schedule = evaluate(instance, order, measure)
+        points[k] = schedule.cost, schedule.disruption
+        if schedule.missed_deadlines:
+            infeasible += 1
     if claimed is None:
         return Submission(points, infeasible=infeasible)
     wrong = np.abs(points - claimed) > slack + 1e-9 * points + rounding(instance, measure)
