@@ -1,0 +1,204 @@
+// The Gantt chart's two layouts: a lane for each machine, and a row for each job.
+// A `scene` holds the shop, the schedule's view, the axis, the selected job and a prefix for ids.
+import { placed } from "./axis.js";
+import { classesOf, h } from "./dom.js";
+
+const LETTER_WIDTH = 6.6;
+const UPRIGHT_WIDTH = 10;
+// Heights within a lane, in pixels. The style sheet has the same.
+const PLAN_BOTTOM = 22;
+const BARS_TOP = 44;
+const MARK_LEVELS = 3;
+const MARK_STEP = 8;
+const MOST_LINKS = 40;
+
+export function kindOf(job, bar) {
+  if (job.frozen) return "frozen";
+  if (!job.plan) return "new";
+  return bar.late ? "late" : "planned";
+}
+
+// Return what is known about a bar, as pairs of a name and a text.
+export function factsOf(shop, bar, lane) {
+  const job = shop.jobs[bar.job];
+  const hasLanes = shop.machines.length > 1;
+  const changedLane = job.plan && job.plan.lane !== lane;
+  const facts = [
+    ["Machine", hasLanes && shop.machines[lane]],
+    ["Family", job.family],
+    ["Weight", job.weight],
+    ["Changeover", bar.changeover?.text],
+    ["Starts", bar.starts ?? String(bar.start)],
+    ["Ends", bar.ends ?? String(bar.finish)],
+    ["Promised", job.promise?.text],
+    ["Late by", bar.late],
+    [bar.missed ? "Misses its deadline" : "Deadline", job.deadline?.text],
+    ["Ended in the plan", job.plan?.ends],
+    ["Planned on", changedLane && shop.machines[job.plan.lane]],
+  ];
+  return facts.filter(([, text]) => text);
+}
+
+export function statusOf(job, bar) {
+  const words = { started: job.frozen, new: !job.plan, moved: bar.moved, late: bar.late };
+  return Object.keys(words).filter((word) => words[word]);
+}
+
+export const isInView = (scene, bar) => bar.finish > scene.axis.begin;
+
+export function machineLanes(scene) {
+  const { shop, view, axis } = scene;
+  const plans = view.lanes.map(() => []);
+  shop.jobs.forEach((job, number) => job.plan && plans[job.plan.lane].push(number));
+  const moved = new Set(view.lanes.flat().filter((bar) => bar.moved).map((bar) => bar.job));
+  return view.lanes.map((lane, machine) => {
+    const bars = lane.filter((bar) => isInView(scene, bar));
+    const oldBars = plans[machine].filter((job) => shop.jobs[job].plan.finish > axis.begin);
+    const hasMarks = bars.some((bar) => shop.jobs[bar.job].promise?.isDue || shop.jobs[bar.job].deadline || bar.late);
+    return h(
+      "div.lane",
+      { "data-lane": machine, role: "group", "aria-label": shop.machines[machine] || "The machine" },
+      h(
+        "div.side",
+        { "aria-hidden": "true" },
+        h("span.plan-title", null, "Plan"),
+        h("strong", { title: shop.machines[machine] }, shop.machines[machine] || "Schedule"),
+        hasMarks && h("span.due-title", null, "Due"),
+      ),
+      h(
+        "div.track",
+        null,
+        h("div", { "aria-hidden": "true" }, oldBars.map((job) => oldBar(scene, job, moved.has(job)))),
+        moved.size <= MOST_LINKS && links(scene, bars, machine),
+        h("div", null, bars.map((bar) => [changeover(scene, bar), laneBar(scene, bar, machine)])),
+        h("div.marks", { "aria-hidden": "true" }, staggeredMarks(scene, bars)),
+      ),
+    );
+  });
+}
+
+export function jobRows(scene) {
+  const { shop, view } = scene;
+  return view.lanes.map((lane, machine) =>
+    h(
+      "div.rows",
+      { "data-lane": machine, role: "group", "aria-label": shop.machines[machine] || "The machine" },
+      shop.machines.length > 1 && h("div.row.machine", { "aria-hidden": "true" }, h("div.side", null, shop.machines[machine])),
+      lane.filter((bar) => isInView(scene, bar)).map((bar) => jobRow(scene, bar, machine)),
+    ),
+  );
+}
+
+function asOption(scene, bar, machine) {
+  const job = scene.shop.jobs[bar.job];
+  const machineName = scene.shop.machines.length > 1 ? [`on ${scene.shop.machines[machine]}`] : [];
+  return {
+    id: `${scene.prefix}-${bar.job}`,
+    role: "option",
+    "data-job": bar.job,
+    "data-place": "",
+    "aria-selected": String(bar.job === scene.selected),
+    "aria-label": [job.name, ...statusOf(job, bar), ...machineName, `ends ${bar.ends ?? bar.finish}`].join(", "),
+  };
+}
+
+function barClasses(job, bar) {
+  return classesOf({ [kindOf(job, bar)]: true, moved: bar.moved, overdue: bar.late });
+}
+
+function laneBar(scene, bar, machine) {
+  const job = scene.shop.jobs[bar.job];
+  const { left, width } = scene.axis.span(bar.start, bar.finish);
+  const liesFlat = width >= job.name.length * LETTER_WIDTH + 8 || width >= 90;
+  const label = width >= UPRIGHT_WIDTH && h(liesFlat ? "span" : "span.upright", null, job.name);
+  return h("div.bar", { ...asOption(scene, bar, machine), class: barClasses(job, bar), style: placed(left, width) }, label);
+}
+
+function oldBar(scene, number, hasMoved) {
+  const job = scene.shop.jobs[number];
+  const { left, width } = scene.axis.span(job.plan.start, job.plan.finish);
+  const flags = { moved: hasMoved, frozen: job.frozen, selected: number === scene.selected };
+  return h("i.old", { class: classesOf(flags), style: placed(left, width), "data-job": number });
+}
+
+function changeover(scene, bar) {
+  if (!bar.changeover) return null;
+  const { left, width } = scene.axis.span(bar.start - bar.changeover.length, bar.start);
+  return h("i.changeover", { style: placed(left, width), "data-job": bar.job });
+}
+
+// Draw a curve from each moved job's old place to its new one. One from another machine drops straight in.
+function links(scene, bars, machine) {
+  const middle = (start, finish) => (scene.axis.x(start, true) + scene.axis.x(finish)) / 2;
+  const curves = bars
+    .filter((bar) => bar.moved)
+    .map((bar) => {
+      const { plan } = scene.shop.jobs[bar.job];
+      const to = middle(bar.start, bar.finish);
+      const head = `M${to - 3.5} ${BARS_TOP - 6}L${to} ${BARS_TOP - 1}L${to + 3.5} ${BARS_TOP - 6}`;
+      if (plan.lane !== machine) {
+        const source = h("text", { x: to + 6, y: BARS_TOP - 7 }, `from ${scene.shop.machines[plan.lane]}`);
+        return [h("path", { d: `M${to} ${PLAN_BOTTOM + 4}V${BARS_TOP - 1}${head}` }), source];
+      }
+      const from = middle(plan.start, plan.finish);
+      const curve = `M${from} ${PLAN_BOTTOM}C${from} ${BARS_TOP - 2} ${to} ${PLAN_BOTTOM - 2} ${to} ${BARS_TOP - 1}`;
+      return h("path", { d: curve + head });
+    });
+  return h("svg.links", { "aria-hidden": "true", width: scene.axis.width, height: BARS_TOP }, curves);
+}
+
+// Many jobs are due at the end of the same day, so marks at one place stand under each other, the late ones on top.
+function staggeredMarks(scene, bars) {
+  const taken = new Map();
+  const lateFirst = [...bars.filter((bar) => bar.late), ...bars.filter((bar) => !bar.late)];
+  const marks = lateFirst.map((bar) => {
+    const job = scene.shop.jobs[bar.job];
+    const showsPromise = job.promise && (job.promise.isDue || bar.late || bar.job === scene.selected);
+    const date = showsPromise ? job.promise : job.deadline;
+    if (!date) return null;
+    const place = Math.round(scene.axis.x(date.time) / MARK_STEP);
+    const level = taken.get(place) ?? 0;
+    taken.set(place, level + 1);
+    return dateMarks(scene, bar, showsPromise, `;top:${(level % MARK_LEVELS) * MARK_STEP}px`);
+  });
+  return marks.reverse();
+}
+
+// A date outside the chart is drawn at its edge, and points outwards.
+function dateMarks(scene, bar, showsPromise, height = "") {
+  const { axis } = scene;
+  const job = scene.shop.jobs[bar.job];
+  const selected = bar.job === scene.selected;
+  const mark = (name, date, missed) => {
+    const flags = { missed, selected, before: date.time < axis.begin, after: date.time > axis.end };
+    return h(name, { class: classesOf(flags), style: placed(axis.x(date.time)) + height, "data-job": bar.job });
+  };
+  const overrun = () => {
+    const left = axis.x(job.promise.time);
+    return h("i.overrun", { style: placed(left, axis.x(bar.finish) - left) + height });
+  };
+  return [
+    bar.late ? overrun() : null,
+    showsPromise ? mark("i.due", job.promise, bar.late) : null,
+    job.deadline ? mark("i.deadline", job.deadline, bar.missed) : null,
+  ];
+}
+
+function jobRow(scene, bar, machine) {
+  const job = scene.shop.jobs[bar.job];
+  const { left, width } = scene.axis.span(bar.start, bar.finish);
+  const tags = statusOf(job, bar).map((word) => h(`span.tag.${word}`, null, word === "late" ? `+${bar.late}` : word));
+  return h(
+    "div.row",
+    asOption(scene, bar, machine),
+    h("div.side", null, h("span.name", null, job.name), tags),
+    h(
+      "div.track",
+      null,
+      job.plan && oldBar(scene, bar.job, bar.moved),
+      changeover(scene, bar),
+      h("div.bar", { class: barClasses(job, bar), style: placed(left, width) }),
+      dateMarks(scene, bar, Boolean(job.promise)),
+    ),
+  );
+}

@@ -1,0 +1,395 @@
+// The Gantt chart: its controls, its tip, and moving a job by pointer or by keyboard.
+import { Axis, placed } from "./axis.js";
+import { factsOf, isInView, jobRows, kindOf, machineLanes, statusOf } from "./bars.js";
+import { classesOf, h, render } from "./dom.js";
+
+const SIDE_WIDTH = { lanes: 84, rows: 216 };
+const NARROW_CHART = 600;
+const END_MARGIN = 14;
+// If the usual bar is too thin for its name, the chart starts zoomed in until it has the second width.
+const THIN_BAR = 11;
+const LABELLED_BAR = 20;
+const ZOOM_STEP = 1.6;
+const MOST_PIXELS = 400000;
+const ROOM_BEFORE = 0.04;
+const ROOM_AFTER = 0.15;
+const DRAG_THRESHOLD = 4;
+const SCROLL_EDGE = 36;
+const SCROLL_STEP = 14;
+
+export class Gantt {
+  // `onMove(job, lane, place)` makes the chart editable; the place counts in the lane without the job.
+  constructor(prefix, { onMove = null, onSelect = null } = {}) {
+    this.prefix = prefix;
+    this.onMove = onMove;
+    this.onSelect = onSelect;
+    this.layout = "lanes";
+    this.folded = true;
+    // Null until the reader zooms.
+    this.zoom = null;
+    this.selected = null;
+    this.drag = null;
+    this.element = document.createElement("div");
+    this.element.className = "gantt";
+    this.element.id = prefix;
+    this.tip = document.createElement("div");
+    this.tip.className = "tip";
+    this.tip.hidden = true;
+    this.caret = document.createElement("i");
+    this.caret.className = "caret";
+    this.caret.hidden = true;
+    let width = 0;
+    new ResizeObserver(() => {
+      if (this.element.clientWidth === width) return;
+      width = this.element.clientWidth;
+      requestAnimationFrame(() => this.draw());
+    }).observe(this.element);
+  }
+
+  show(shop, view) {
+    if (shop === this.shop && view === this.view) return;
+    if (shop.jobs.length !== this.shop?.jobs.length) this.selected = null;
+    this.shop = shop;
+    this.view = view;
+    this.tip.hidden = true;
+    this.draw();
+    if (this.scroller === document.activeElement) this.revealSelected();
+  }
+
+  get scroller() {
+    return this.element.querySelector(".scroller");
+  }
+
+  change(settings) {
+    Object.assign(this, settings);
+    this.draw();
+  }
+
+  draw() {
+    if (!this.view || !this.element.clientWidth) return;
+    const isNarrow = this.element.clientWidth < NARROW_CHART;
+    const side = isNarrow ? SIDE_WIDTH[this.layout] * 0.7 : SIDE_WIDTH[this.layout];
+    // Rows have a scroll bar at their side.
+    const room = this.element.clientWidth - side - END_MARGIN - (this.layout === "rows" ? 18 : 2);
+    const axis = this.axisFor(room);
+    const scene = { shop: this.shop, view: this.view, axis, selected: this.selected, prefix: this.prefix };
+    this.scene = scene;
+    const showsNow = this.shop.now > 0;
+    const nowStyle = placed(axis.x(this.shop.now, true));
+    const scroller = h(
+      "div.scroller",
+      {
+        class: classesOf({ [`as-${this.layout}`]: true, editable: this.onMove }),
+        style: `--side:${side}px;--track:${axis.width + END_MARGIN}px`,
+        tabindex: 0,
+        role: "listbox",
+        "aria-label": "The schedule. The arrow keys go from job to job.",
+        "aria-activedescendant": this.selected === null ? null : `${this.prefix}-${this.selected}`,
+        onkeydown: (event) => this.onKey(event),
+        onpointerdown: (event) => this.onPress(event),
+        onpointermove: (event) => this.onPointerMove(event),
+        onpointerup: () => this.endDrag(true),
+        onpointercancel: () => this.endDrag(false),
+        onpointerleave: () => (this.tip.hidden = true),
+        onblur: () => (this.tip.hidden = true),
+      },
+      h(
+        "div.sheet",
+        null,
+        h("div.ruler", { "aria-hidden": "true" }, h("div.side", null, this.cornerText()), h("div.track", null, axis.ruler())),
+        h("div.layer.behind", { "aria-hidden": "true" }, axis.backdrop()),
+        h("div", null, this.layout === "lanes" ? machineLanes(scene) : jobRows(scene)),
+        h("div.layer.over", { "aria-hidden": "true" }, axis.veils(), showsNow && h("i.now", { style: nowStyle })),
+      ),
+    );
+    render(this.element, this.controls(room), scroller, this.legend(), this.tip, this.caret);
+  }
+
+  cornerText() {
+    const { timeline, unit } = this.shop;
+    if (timeline.days.length) return "";
+    return unit ? `Time (${unit})` : "Time";
+  }
+
+  // The chart begins a little before now, and ends a little after the last job if due dates lie there.
+  axisFor(room) {
+    const { shop, view } = this;
+    const bars = view.lanes.flat();
+    const ahead = bars.filter((bar) => bar.finish > shop.now);
+    const shown = ahead.length ? ahead : bars;
+    let begin = shop.now;
+    let end = 0;
+    let lastDate = 0;
+    for (const bar of shown) {
+      const job = shop.jobs[bar.job];
+      begin = Math.min(begin, bar.start, job.plan?.start ?? begin);
+      end = Math.max(end, bar.finish, job.plan?.finish ?? 0);
+      lastDate = Math.max(lastDate, job.promise?.time ?? 0, job.deadline?.time ?? 0);
+    }
+    const span = end > begin ? end - begin : 1;
+    const last = Math.max(begin + span, Math.min(lastDate, end + ROOM_AFTER * span, shop.timeline.end));
+    const first = Math.max(0, Math.min(begin, shop.now - ROOM_BEFORE * span));
+    const fitted = new Axis(shop.timeline, first, last, room, this.folded);
+    const lengths = shown.map((bar) => bar.finish - bar.start).sort((one, other) => one - other);
+    const usualWidth = (lengths[lengths.length >> 1] ?? span) * fitted.scale;
+    const needsZoom = this.layout === "lanes" && this.folded && usualWidth < THIN_BAR;
+    this.shownZoom = Math.min(this.zoom ?? (needsZoom ? LABELLED_BAR / usualWidth : 1), MOST_PIXELS / room);
+    return new Axis(shop.timeline, first, last, room * this.shownZoom, this.folded);
+  }
+
+  zoomTo(zoom) {
+    const before = this.shownZoom;
+    const left = this.scroller.scrollLeft;
+    this.change({ zoom: Math.max(zoom, 1) });
+    this.scroller.scrollLeft = (left * this.shownZoom) / before;
+    this.revealSelected();
+  }
+
+  controls(room) {
+    const button = (text, onclick, props) => h("button", { type: "button", onclick, ...props }, text);
+    const layout = (name, text) =>
+      button(text, () => this.change({ layout: name, zoom: null }), { "aria-pressed": String(this.layout === name) });
+    const hasBreaks = this.shop.timeline.bands.some((band) => band.kind !== "overtime");
+    const fold = (event) => this.change({ folded: event.target.checked });
+    const isWhole = this.shownZoom <= 1;
+    const isClosest = this.shownZoom * room >= MOST_PIXELS;
+    return h(
+      "div.controls",
+      null,
+      h("div.segments", null, layout("lanes", "By machine"), layout("rows", "A row for each job")),
+      hasBreaks && h("label.check", null, h("input", { type: "checkbox", checked: this.folded, onchange: fold }), "Fold breaks"),
+      h(
+        "div.segments.zoom",
+        null,
+        button("−", () => this.zoomTo(this.shownZoom / ZOOM_STEP), { "aria-label": "Zoom out", disabled: isWhole }),
+        button("+", () => this.zoomTo(this.shownZoom * ZOOM_STEP), { "aria-label": "Zoom in", disabled: isClosest }),
+        button("Show all", () => this.zoomTo(1), { disabled: isWhole }),
+      ),
+    );
+  }
+
+  // Only what the chart holds is explained.
+  legend() {
+    const { shop, axis } = this.scene;
+    const bars = this.view.lanes.flat().filter((bar) => isInView(this.scene, bar));
+    const any = (test) => bars.some((bar) => test(shop.jobs[bar.job], bar));
+    const hasKind = (kind) => any((job, bar) => kindOf(job, bar) === kind);
+    const hasPause = (kind) => axis.pauses.some((band) => band.kind === kind && band.width > 0);
+    const entries = [
+      ["bar.planned", "On time", hasKind("planned")],
+      ["bar.late.overdue", "Late", any((job, bar) => bar.late)],
+      ["bar.new", "New", hasKind("new")],
+      ["bar.planned.moved", "Moved", any((job, bar) => bar.moved)],
+      ["bar.frozen", "Started", hasKind("frozen")],
+      ["old", "Place in the plan", any((job) => job.plan)],
+      ["changeover", "Changeover", any((job, bar) => bar.changeover)],
+      ["due", "Promise", any((job, bar) => job.promise?.isDue || bar.late || (job.promise && this.layout === "rows"))],
+      ["deadline", "Deadline", any((job) => job.deadline)],
+      ["band.break", "Break", hasPause("break")],
+      ["band.down", "Downtime", hasPause("down")],
+      ["band.overtime", "Overtime", axis.overtime.length > 0],
+      ["now", "Now", shop.now > 0],
+    ];
+    const present = entries.filter(([, , isThere]) => isThere);
+    return h("ul.legend", null, present.map(([look, name]) => h("li", null, h(`i.${look}`), name)));
+  }
+
+  // Return where a job is in the schedule.
+  find(job) {
+    for (const [lane, bars] of this.view.lanes.entries()) {
+      const place = bars.findIndex((bar) => bar.job === job);
+      if (place >= 0) return { lane, place, bar: bars[place] };
+    }
+    return null;
+  }
+
+  select(job) {
+    this.change({ selected: job });
+    this.onSelect?.(job);
+  }
+
+  revealSelected() {
+    const option = document.getElementById(`${this.prefix}-${this.selected}`);
+    if (!option) return;
+    const bar = option.querySelector(".bar") ?? option;
+    bar.scrollIntoView({ block: "nearest", inline: "nearest" });
+    if (this.scroller.matches(":focus-visible")) {
+      const box = bar.getBoundingClientRect();
+      this.showTip(this.selected, box.right, box.bottom);
+    }
+  }
+
+  showTip(number, x, y) {
+    const found = this.find(number);
+    this.tip.hidden = !found;
+    if (!found) return;
+    const job = this.shop.jobs[number];
+    const tags = statusOf(job, found.bar).map((word) => h(`span.tag.${word}`, null, word));
+    const facts = factsOf(this.shop, found.bar, found.lane).map(([name, text]) => [h("dt", null, name), h("dd", null, text)]);
+    render(this.tip, h("strong", null, job.name, tags), h("dl", null, facts));
+    this.placeTip(x, y);
+  }
+
+  placeTip(x, y) {
+    const { width, height } = this.tip.getBoundingClientRect();
+    const left = Math.max(4, Math.min(x + 14, innerWidth - width - 20));
+    const top = y + 16 + height < innerHeight ? y + 16 : y - height - 16;
+    this.tip.style.cssText = `left:${left}px;top:${top}px`;
+  }
+
+  onKey(event) {
+    if (event.key === "Escape") {
+      this.endDrag(false);
+      this.tip.hidden = true;
+      return;
+    }
+    const step = this.stepFor(event.key);
+    if (!step || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    const from = this.selected === null ? null : this.find(this.selected);
+    if (!from) {
+      const bars = this.view.lanes.flat();
+      const first = bars.find((bar) => !this.shop.jobs[bar.job].frozen) ?? bars.at(-1);
+      this.select(first?.job ?? null);
+    } else if (event.shiftKey && this.onMove) {
+      this.moveBy(from, step);
+    } else {
+      this.selectBy(from, step);
+    }
+    this.revealSelected();
+  }
+
+  // Jobs follow each other sideways in a lane, and downwards in rows. The other two arrows change the machine.
+  stepFor(key) {
+    const sideways = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    const downwards = { ArrowUp: -1, ArrowDown: 1 }[key];
+    const toEnd = { Home: -Infinity, End: Infinity }[key];
+    const places = (this.layout === "lanes" ? sideways : downwards) ?? toEnd ?? 0;
+    const lanes = (this.layout === "lanes" ? downwards : sideways) ?? 0;
+    return places || lanes ? { places, lanes } : null;
+  }
+
+  placeAtTime(lane, time) {
+    return this.view.lanes[lane].filter((bar) => bar.finish <= time).length;
+  }
+
+  selectBy(from, step) {
+    let lane = from.lane + step.lanes;
+    while (this.view.lanes[lane]?.length === 0) lane += step.lanes;
+    const bars = this.view.lanes[lane];
+    if (!bars) return;
+    const wanted = step.lanes ? this.placeAtTime(lane, from.bar.start) : from.place + step.places;
+    const firstInView = bars.findIndex((bar) => isInView(this.scene, bar));
+    this.select(bars[Math.min(Math.max(wanted, firstInView, 0), bars.length - 1)].job);
+  }
+
+  moveBy(from, step) {
+    const lane = from.lane + step.lanes;
+    if (!this.view.lanes[lane]) return;
+    const wanted = step.lanes ? this.placeAtTime(lane, from.bar.start) : from.place + step.places;
+    this.moveTo(from.bar.job, lane, wanted);
+  }
+
+  // Return the nearest place that lies after the started jobs, and the lane without the job.
+  openPlace(job, lane, wanted) {
+    const others = this.view.lanes[lane].filter((bar) => bar.job !== job);
+    const started = others.filter((bar) => this.shop.jobs[bar.job].frozen).length;
+    return { place: Math.min(Math.max(wanted, started), others.length), others };
+  }
+
+  moveTo(job, lane, wanted) {
+    const from = this.find(job);
+    const { place } = this.openPlace(job, lane, wanted);
+    if (lane !== from.lane || place !== from.place) this.onMove(job, lane, place);
+  }
+
+  jobAt(event) {
+    const number = event.target.closest("[data-job]")?.dataset.job;
+    return number === undefined ? null : Number(number);
+  }
+
+  onPress(event) {
+    const job = this.jobAt(event);
+    if (job === null || event.button !== 0) return;
+    const isHandle = event.target.closest("[data-place]");
+    this.select(job);
+    if (!this.onMove || !isHandle || this.shop.jobs[job].frozen) return;
+    this.drag = { job, fromX: event.clientX, fromY: event.clientY, target: null };
+    this.scroller.setPointerCapture(event.pointerId);
+  }
+
+  onPointerMove(event) {
+    const { drag } = this;
+    if (!drag) {
+      this.showTip(this.jobAt(event), event.clientX, event.clientY);
+      return;
+    }
+    drag.x = event.clientX;
+    drag.y = event.clientY;
+    if (!drag.target && Math.hypot(drag.x - drag.fromX, drag.y - drag.fromY) < DRAG_THRESHOLD) return;
+    if (!drag.target) drag.timer = setInterval(() => this.scrollAtEdge(), 25);
+    this.element.classList.add("dragging");
+    this.aim();
+  }
+
+  scrollAtEdge() {
+    const { drag, scroller } = this;
+    const box = scroller.getBoundingClientRect();
+    const push = (at, low, high) => {
+      if (at < low + SCROLL_EDGE) return -SCROLL_STEP;
+      return at > high - SCROLL_EDGE ? SCROLL_STEP : 0;
+    };
+    const sideways = this.layout === "lanes" ? push(drag.x, box.left + SIDE_WIDTH.lanes, box.right) : 0;
+    const downwards = push(drag.y, box.top + SCROLL_EDGE / 2, box.bottom);
+    if (!sideways && !downwards) return;
+    scroller.scrollBy(sideways, downwards);
+    this.aim();
+  }
+
+  // Find the place under the pointer, and mark it.
+  aim() {
+    const { drag } = this;
+    const groups = [...this.element.querySelectorAll("[data-lane]")];
+    const group = groups.find((one) => drag.y < one.getBoundingClientRect().bottom) ?? groups.at(-1);
+    const lane = Number(group.dataset.lane);
+    const boxOf = (bar) => document.getElementById(`${this.prefix}-${bar.job}`)?.getBoundingClientRect();
+    const isPassed = (bar) => {
+      const box = boxOf(bar);
+      if (!box) return true;
+      return this.layout === "lanes" ? box.left + box.width / 2 < drag.x : box.top + box.height / 2 < drag.y;
+    };
+    const passed = this.view.lanes[lane].filter((bar) => bar.job !== drag.job && isPassed(bar)).length;
+    const { place, others } = this.openPlace(drag.job, lane, passed);
+    drag.target = { lane, place };
+    const previous = others[place - 1];
+    this.showCaret(group.getBoundingClientRect(), previous && boxOf(previous));
+    const where = previous ? `after ${this.shop.jobs[previous.job].name}` : "first";
+    const machine = groups.length > 1 ? ` on ${this.shop.machines[lane]}` : "";
+    render(this.tip, h("strong", null, this.shop.jobs[drag.job].name), where + machine);
+    this.tip.hidden = false;
+    this.placeTip(drag.x, drag.y);
+  }
+
+  showCaret(group, previous) {
+    const frame = this.scroller.getBoundingClientRect();
+    if (this.layout === "lanes") {
+      const left = previous?.right ?? frame.left + SIDE_WIDTH.lanes;
+      this.caret.style.cssText = `left:${left - 1}px;top:${group.top + 30}px;width:3px;height:${group.height - 44}px`;
+    } else {
+      const top = previous?.bottom ?? group.top;
+      this.caret.style.cssText = `left:${frame.left}px;top:${top - 1}px;width:${frame.width}px;height:3px`;
+    }
+    this.caret.hidden = false;
+  }
+
+  endDrag(isDropped) {
+    const { drag } = this;
+    if (!drag) return;
+    this.drag = null;
+    clearInterval(drag.timer);
+    this.element.classList.remove("dragging");
+    this.caret.hidden = true;
+    this.tip.hidden = true;
+    if (isDropped && drag.target) this.moveTo(drag.job, drag.target.lane, drag.target.place);
+  }
+}

@@ -1,0 +1,80 @@
+"""The calendar as a chart's axis needs it. Every place on it is a working time, as in a schedule."""
+
+import math
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from core.errors import InputError
+from rushfront.calendar.clock import Clock
+from rushfront.calendar.units import SECONDS
+
+#: The axis goes on past the last job by this share, to show the due dates that lie there.
+ROOM_AFTER = 0.15
+#: More marks of one kind than this cannot be told apart on a screen.
+MOST_MARKS = 3000
+_DAY = timedelta(days=1)
+_HOUR = timedelta(hours=1)
+
+
+def describe_timeline(clock: Clock | None, last: float) -> dict[str, Any]:
+    """Return the days, hours, breaks, downtime and overtime from time 0 to a little after `last`."""
+    end = last * (1 + ROOM_AFTER)
+    if clock is None:
+        return {"end": end, "days": [], "hours": [], "bands": []}
+    try:
+        closing = clock.at(end)
+    except InputError:  # The calendar ends within that room.
+        end = last
+        closing = clock.at(end)
+    return {
+        "end": end,
+        "days": list(_days(clock, closing)),
+        "hours": list(_hours(clock, closing)),
+        "bands": _bands(clock, end),
+    }
+
+
+def _days(clock: Clock, closing: datetime) -> Iterator[dict[str, Any]]:
+    """Yield the first working moment of each day that has one."""
+    midnight = clock.start.replace(hour=0, minute=0, second=0, microsecond=0)
+    count = (closing.date() - midnight.date()).days + 1
+    shows_years = count > 366
+    for number in range(0, count, math.ceil(count / MOST_MARKS)):
+        day = midnight + number * _DAY
+        time = max(clock.signed_time_of(day), 0.0)
+        if clock.at(time, starting=True).date() == day.date():
+            label = f"{day.day} {day:%b %Y}" if shows_years else f"{day:%a} {day.day} {day:%b}"
+            yield {"time": time, "label": label}
+
+
+def _hours(clock: Clock, closing: datetime) -> Iterator[dict[str, Any]]:
+    """Yield each whole hour at which the machine runs, unless there are too many."""
+    first = clock.start.replace(minute=0, second=0, microsecond=0)
+    count = (closing - first) // _HOUR + 1
+    if count > MOST_MARKS:
+        return
+    for number in range(count):
+        hour = first + number * _HOUR
+        time = clock.signed_time_of(hour)
+        if time >= 0 and clock.at(time, starting=True) == hour:
+            yield {"time": time, "label": f"{hour:%H:%M}", "hour": hour.hour}
+
+
+def _bands(clock: Clock, end: float) -> list[dict[str, Any]]:
+    """A break or downtime takes no working time, so it also has a `length` for when it is unfolded."""
+    bands = clock.bands(end)
+    if len(bands) > MOST_MARKS:
+        bands = [band for band in bands if band.kind != "break"]
+    described = []
+    for band in bands:
+        described.append(
+            {
+                "kind": band.kind,
+                "time": clock.signed_time_of(band.start.replace(tzinfo=clock.start.tzinfo)),
+                "until": clock.signed_time_of(band.end.replace(tzinfo=clock.start.tzinfo)),
+                "length": (band.end - band.start).total_seconds() / SECONDS[clock.unit],
+                "text": f"{band.start:%Y-%m-%d %H:%M} to {band.end:%Y-%m-%d %H:%M}",
+            }
+        )
+    return described
