@@ -21,7 +21,8 @@ import numpy as np
 import rushfront
 from core.pool import as_rows
 from core.runtime.control import Control
-from exact.orders.solver import FIRST_EFFORT, QUICK_STAGE
+from exact.orders.stages.pricing import QUICK_ROUND
+from exact.orders.stages.whole_front import FIRST_EFFORT
 from heuristics.local_search.rounds import LocalSearch
 
 
@@ -44,7 +45,7 @@ def local_search(instance: rushfront.Instance, keep_order: bool) -> Any:
     """The search alone, with the least effort that `auto` ever gives it."""
     search = LocalSearch(instance, "total-delay", keep_order, 0, Control())
     search.add(as_rows(instance, [instance.appended()]))
-    for effort in (FIRST_EFFORT, QUICK_STAGE[0]):
+    for effort in (FIRST_EFFORT, QUICK_ROUND.effort):
         search.improve(effort)
     return search.pool.points
 

@@ -9,7 +9,7 @@ from core.job import Job
 from core.lattice import count_schedules
 from core.lemmas import least_cost, makespan
 from core.machine import Machine
-from core.result import Result
+from core.result import Options, Result
 from core.schedule import Schedule, append_new, evaluate, sort_all
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "Job",
     "LimitError",
     "Machine",
+    "Options",
     "Result",
     "RushfrontWarning",
     "Schedule",

@@ -21,12 +21,12 @@ class Answer:
     method: str
     #: "exact" is the whole front, "approximate" has a proved `gap`, and "heuristic" proves nothing.
     status: Status
-    #: The schedules that the answer speaks of: "all", or those that "keep-order" in the plan.
+    #: The schedules that the answer speaks of: "all", or those that "keep-order", or those with "few-moves".
     scope: Scope
     #: Every true Pareto point has a returned one that is worse by at most this share of each
     #: objective's range. It is 0.0 if exact and None if unknown.
     gap: float | None
-    budget: float | None = None
+    budget: float | Literal["least"] | None = None
     #: How many schedules a heuristic evaluated, and its history if that was asked for.
     evaluations: int | None = None
     history: History | None = field(default=None, repr=False)
@@ -35,11 +35,17 @@ class Answer:
     _bound: float | None = field(default=None, repr=False)
     #: What else narrows the scope. It completes "schedules that keep the plan's order and ...".
     only: str = field(default="", repr=False)
+    #: The most planned jobs that may move, in the scope "few-moves".
+    moves: int | None = None
 
     @cached_property
     def chosen_index(self) -> int:
         """The chosen schedule's place in the front."""
-        return self.front.knee() if self.budget is None else self.front.within(self.budget)
+        if self.budget is None:
+            return self.front.knee()
+        if self.budget == "least":
+            return 0
+        return self.front.within(self.budget)
 
     @cached_property
     def chosen(self) -> Schedule:

@@ -8,8 +8,8 @@ from core.measures import MEASURES
 
 #: What `Instance.fields` holds besides `FIELDS`, and what that means.
 SHOP_NEEDS = {"family": "changeovers", "machine": "several machines"}
-OPTIONS = ("reorder", "parameters", *FIELDS)
-_SOLVER = frozenset({*MEASURES, "reorder", *FIELDS})
+OPTIONS = ("reorder", "moves", "parameters", *FIELDS, *SHOP_NEEDS)
+_SOLVER = frozenset({*MEASURES, "reorder", "moves", *FIELDS, *SHOP_NEEDS})
 _ON_THE_LATTICE = frozenset(MEASURES)
 _OVER_ALL_ORDERS = frozenset({*MEASURES, "reorder", "parameters", "weight", "due", "release"})
 
@@ -26,6 +26,7 @@ SERVES = {
 METHODS = tuple(SERVES)
 _REFUSALS = {
     "reorder": "{method} keeps the plan's order, so it cannot reorder",
+    "moves": "{method} cannot keep to a number of moves",
     "parameters": "heuristic settings only apply to the paper's heuristics, and not to {method}",
 }
 

@@ -63,7 +63,7 @@ class Front:
         allowed = allowance(self.instance, self.measure, budget)
         k = int(np.searchsorted(self.points[:, 1], allowed, side="right")) - 1
         if k < 0:
-            cause = f"no schedule found has a disruption within {budget:g}; the least is {as_budget(self.points[0, 1])}"
+            cause = f"no schedule found has a disruption within {budget:g}; {_about_least(self.points[0, 1], 'is')}"
             if not self.instance.fields:
                 cause += ". Method auto can meet any budget"
             raise InputError(cause)
@@ -77,6 +77,17 @@ class Front:
         """Return the points, in the columns cost and disruption. Row k belongs to `schedule(k)`."""
         settings = {"measure": self.measure, "a": self.instance.a, "b": self.instance.b}
         return data_frame(self.points, ["cost", "disruption"], settings)
+
+
+def too_small(budget: float, least: float, is_proved: bool, least_is_proved: bool) -> InputError:
+    """Refuse a budget that no schedule found is within."""
+    known = "no schedule has" if is_proved else "the search found no schedule with"
+    found = "is" if least_is_proved else "that it found is"
+    return InputError(f"{known} a disruption within {budget:g}; {_about_least(least, found)}")
+
+
+def _about_least(least: float, found: str) -> str:
+    return f'the least {found} {as_budget(least)}. Ask for the least with --budget least, or budget="least"'
 
 
 def as_budget(disruption: float) -> str:

@@ -118,9 +118,8 @@ class Instance:
     def append_cost(self) -> float:
         """The cost of keeping the plan and running every new job after it, shortest first by weight."""
         lanes = self.dispatched(self.shortest_first(len(self.planned)), self.open_plans)
-        return float(
-            sum((self.weights[jobs] * self.time(jobs, machine)[1]).sum() for machine, jobs in enumerate(lanes))
-        )
+        costs = [self.weights[jobs] * self.time(jobs, machine)[1] for machine, jobs in enumerate(lanes)]
+        return float(np.concatenate(costs).sum())
 
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
@@ -129,7 +128,7 @@ class Instance:
         jobs = []
         for number, row in enumerate(np.column_stack(columns).tolist()):
             values: list[Any] = [None if value == math.inf else value for value in row]
-            named = {field: getattr(self._naming.get(number), field, None) for field in NAMING_FIELDS}
+            named: dict[str, Any] = {field: getattr(self._naming.get(number), field, None) for field in NAMING_FIELDS}
             jobs.append(Job(self.names[number], *values, **named))
         return tuple(jobs)
 
@@ -211,7 +210,7 @@ class Instance:
         """Return the route in which each machine runs its frozen jobs, and then these."""
         return route_of([np.concatenate(parts) for parts in zip(self.frozen_plans, lanes, strict=True)])
 
-    def dispatched(self, jobs: Ints, lanes: Iterable[Ints] | None = None) -> list[Ints]:
+    def dispatched(self, jobs: Ints, lanes: Iterable[Ints] | None = None, stay_home: bool = False) -> list[Ints]:
         """Add each job in turn to the end of the lane where it is done first. Lanes hold open jobs only."""
         given = [jobs[:0]] * self.machine_count if lanes is None else list(lanes)
         if self.machine_count == 1:
@@ -227,7 +226,7 @@ class Instance:
             family = self.families.of_jobs[job]
             starts = np.maximum(free + self.families.times[set_up_for, family], self.releases[job])
             finishes = finish_after(starts, self.machine_durations[job], self.a, self.b)
-            machine = int(finishes.argmin())
+            machine = int(self.homes[job] if stay_home and job < len(self.planned) else finishes.argmin())
             chosen[place] = machine
             free[machine] = finishes[machine]
             set_up_for[machine] = family

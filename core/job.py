@@ -71,10 +71,9 @@ class Job:
     def _checked_eligible(self) -> tuple[str, ...] | dict[str, float]:
         what = f"an eligible machine of job {self.name!r}"
         if isinstance(self.eligible, Mapping):
+            duration = self._called("duration")
             return {
-                check_name(what, machine): check_number(
-                    f"{self._called('duration')} on {machine!r}", time, positive=True
-                )
+                check_name(what, machine): check_number(f"{duration} on {machine!r}", time, positive=True)
                 for machine, time in self.eligible.items()
             }
         if isinstance(self.eligible, str):

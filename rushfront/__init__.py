@@ -17,6 +17,7 @@ from core import (
     Job,
     LimitError,
     Machine,
+    Options,
     Result,
     RushfrontWarning,
     Schedule,
@@ -32,6 +33,7 @@ from rushfront.auditing import audit
 from rushfront.calendar.clock import Clock
 from rushfront.plots import plot_front, plot_schedule
 from rushfront.reading.instance.building import read_jobs
+from rushfront.repairing import quote, repair
 from rushfront.report import write_report
 from rushfront.solving import solve
 from rushfront.writing import write_front, write_schedule
@@ -47,6 +49,7 @@ __all__ = [
     "Job",
     "LimitError",
     "Machine",
+    "Options",
     "Parameters",
     "Result",
     "RushfrontWarning",
@@ -58,7 +61,9 @@ __all__ = [
     "generate",
     "plot_front",
     "plot_schedule",
+    "quote",
     "read_jobs",
+    "repair",
     "solve",
     "sort_all",
     "stream_front",

@@ -1,15 +1,16 @@
 """`solve`: check the request and hand it to the right solver."""
 
 from dataclasses import replace
+from typing import Literal
 
 from core.capabilities import METHODS, check_serves
 from core.errors import InputError, check_choice, check_count, check_flag, check_number
 from core.instance import Instance
 from core.lattice import Lattice, order_is_best
-from core.measures import MEASURES
+from core.measures import check_measure, counts_places
 from core.result import Result
 from core.runtime.control import Control, Progress
-from exact.orders.solver import Request
+from exact.orders.request import Request
 from exact.references.cpsat import solve_by_cpsat
 from exact.references.enumeration import solve_by_enumeration
 from exact.solver import best_front
@@ -17,15 +18,18 @@ from heuristics import parameters as heuristic
 from heuristics.local_search.rounds import LocalSearch
 from heuristics.parameters import Parameters
 
+Budget = float | Literal["least"] | None
+
 
 def solve(
     instance: Instance,
     method: str = "auto",
     *,
     disruption: str = "total-delay",
-    budget: float | None = None,
+    budget: Budget = None,
     gap: float | None = None,
     reorder: bool = False,
+    moves: int | None = None,
     seed: int | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -39,10 +43,11 @@ def solve(
             "exact" gives the whole front or refuses. The others are "enumerate", "cpsat",
             "nsga2", "amosa", "hmha" and "hmha-osf".
         disruption: "total-delay", "max-delay", "total-shift", "max-shift" or "broken-promises".
-        budget: choose the cheapest schedule with at most this disruption, and not the knee.
-            "auto" then solves exactly only the part of a large front that it needs.
+        budget: choose the cheapest schedule with at most this disruption, and not the knee. "least" is
+            the least disruption there is. "auto" then solves exactly only the part of a large front that it needs.
         gap: the gap to prove if the front is not exact. A smaller one buys more work, and a miss gives a warning.
-        reorder: let planned jobs change order too. The paper's jobs only gain if the plan is not SPT.
+        reorder: let planned jobs change order and machine too. The paper's jobs only gain if the plan is not SPT.
+        moves: let at most this many planned jobs do so.
         seed: for the methods that use chance; 0 by default.
         time_limit: seconds after which to return what is known, with an honest status.
         workers: threads; by default one for each core. The answer does not depend on it.
@@ -54,26 +59,33 @@ def solve(
     """
     check_instance(instance)
     check_choice("method", method, METHODS)
-    check_choice("disruption", disruption, MEASURES)
-    budget = None if budget is None else check_number("budget", budget)
+    check_measure(instance, disruption)
+    budget = _check_budget(budget)
     gap = None if gap is None else check_number("gap", gap, most=1)
-    seed = 0 if seed is None else check_count("seed", seed)
+    seed = check_seed(seed)
     control = Control(time_limit, workers, progress)
     check_parameters(parameters)
-    reorder = check_flag("reorder", reorder) and not order_is_best(instance, disruption)
-    check_serves(
-        method, [disruption, *instance.fields, *["reorder"] * reorder, *["parameters"] * (parameters is not None)]
-    )
+    most_moves = _most_moves(instance, disruption, check_flag("reorder", reorder), moves)
 
+    needs = [disruption, *instance.fields]
+    if most_moves is None:
+        needs.append("reorder")
+    if parameters is not None:
+        needs.append("parameters")
+    if most_moves or (moves is not None and method in heuristic.METHODS and method != "hmha-osf"):
+        needs.append("moves")  # Those heuristics search all orders, so they cannot even keep to no move.
+    check_serves(method, needs)
+
+    within = 0.0 if budget == "least" else budget  # On the lattice, appending disrupts nothing.
     if method in heuristic.METHODS:
         from heuristics.algorithms import run_heuristic
 
         return replace(run_heuristic(instance, method, parameters, seed, disruption, control), budget=budget)
     if method == "cpsat":
-        return solve_by_cpsat(instance, disruption, budget, seed, control)
+        return replace(solve_by_cpsat(instance, disruption, within, seed, control), budget=budget)
     if method == "enumerate":
-        return solve_by_enumeration(Lattice(instance, disruption), control, budget)
-    return best_front(Request(instance, disruption, not reorder, LocalSearch, method, gap, budget, seed), control)
+        return replace(solve_by_enumeration(Lattice(instance, disruption), control, within), budget=budget)
+    return best_front(Request(instance, disruption, most_moves, LocalSearch.start, method, gap, budget, seed), control)
 
 
 def check_instance(instance: object) -> None:
@@ -84,3 +96,37 @@ def check_instance(instance: object) -> None:
 def check_parameters(parameters: object) -> None:
     if parameters is not None and not isinstance(parameters, Parameters):
         raise InputError(f"parameters must be a rushfront.Parameters, not {type(parameters).__name__}")
+
+
+def check_seed(seed: int | None) -> int:
+    return 0 if seed is None else check_count("seed", seed)
+
+
+def check_moves(moves: object, measure: str) -> int:
+    count = check_count("moves", moves)
+    if count and counts_places(measure):
+        raise InputError(
+            f"moves does not serve {measure}, which counts changes of place itself; use a measure of delay"
+        )
+    return count
+
+
+def _check_budget(budget: object) -> Budget:
+    if budget is None:
+        return None
+    if isinstance(budget, str):
+        if budget != "least":
+            raise InputError(f'budget must be a number or "least", not {budget!r}')
+        return "least"
+    return check_number("budget", budget)
+
+
+def _most_moves(instance: Instance, measure: str, reorder: bool, moves: int | None) -> int | None:
+    """Return how many planned jobs may move, which is None for any number."""
+    if moves is not None:
+        moves = check_moves(moves, measure)
+        if reorder:
+            raise InputError(f"reorder allows any number of moves, and moves allows {moves}; give only one of them")
+    if order_is_best(instance, measure):
+        return 0
+    return None if reorder else moves or 0

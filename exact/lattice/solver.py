@@ -13,12 +13,12 @@ from core.measures import allowance
 from core.result import Result
 from core.runtime.control import Control, OutOfTime
 from exact.lattice.certified.hull_walks import walk_to
-from exact.lattice.certified.splitting import DEFAULT_GAP, LEAST_GAP, certified_front, paths_front
+from exact.lattice.certified.splitting import certified_front, paths_front
 from exact.lattice.hull import GRID_LIMIT, Hull, chord
 from exact.lattice.limits import AUTO, BUDGET, EXACT, PLAIN_LABELS, Limits, TooManyPoints, check_size, is_small
 from exact.lattice.short_fronts import short_front
 from exact.lattice.sweep import plain_front, worth_compiling
-from exact.limits import TooMuchWork
+from exact.limits import DEFAULT_GAP, LEAST_GAP, TooMuchWork
 
 
 def solve_lattice(

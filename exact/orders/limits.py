@@ -1,8 +1,12 @@
 """How much work the search over sets may do."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
+from core.runtime.jit import interpreted
 from exact.limits import TooMuchWork
+
+_Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 
 
 class SetLimits(NamedTuple):
@@ -11,13 +15,19 @@ class SetLimits(NamedTuple):
     states: int
     labels: int
     work: int
+    #: Arcs tried, if planned jobs may move. Each job that could be the next to move makes one.
+    arcs: int
     compiled: bool = True
+
+    def form_of(self, kernel: _Kernel) -> _Kernel:
+        """Return a kernel as machine code, or as the Python that it is."""
+        return kernel if self.compiled else interpreted(kernel)
 
 
 #: A search this small ends, as plain Python, before numba could be imported.
-SMALL_SETS = SetLimits(states=700, labels=60_000, work=25_000, compiled=False)
-AUTO_SETS = SetLimits(states=1_700_000, labels=24_000_000, work=150_000_000)
-EXACT_SETS = SetLimits(states=7_000_000, labels=100_000_000, work=2_000_000_000)
+SMALL_SETS = SetLimits(states=700, labels=60_000, work=25_000, arcs=12_000, compiled=False)
+AUTO_SETS = SetLimits(states=1_700_000, labels=24_000_000, work=150_000_000, arcs=20_000_000)
+EXACT_SETS = SetLimits(states=7_000_000, labels=100_000_000, work=2_000_000_000, arcs=200_000_000)
 
 
 def too_many_sets(limits: SetLimits) -> TooMuchWork:

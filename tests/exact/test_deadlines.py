@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from functools import partial
 from unittest.mock import Mock
 
 import pytest
@@ -12,7 +11,6 @@ from hypothesis import strategies as st
 from core.runtime.control import Control
 from exact.limits import TooMuchWork
 from exact.orders import deadlines, sequencing
-from exact.orders.sets.rules import exchange_rules
 from rushfront import InputError, Instance, Job, Machine, generate, solve
 from tests.helpers import build, plants, shops
 from tests.reference import Problem
@@ -166,6 +164,6 @@ def test_a_search_that_only_fails_says_so(monkeypatch):
     jobs = generate(60, 30, fields="all").jobs
     tight = [replace(job, deadline=100, release=0, decline_cost=None) for job in jobs[60:]]
     monkeypatch.setattr(deadlines, "sequence", Mock(side_effect=TooMuchWork))
-    monkeypatch.setattr("exact.orders.solver.exchange_rules", partial(exchange_rules, most_free=0))
+    monkeypatch.setattr("exact.orders.stages.attempts.exchange_rules", Mock(side_effect=TooMuchWork))
     with pytest.raises(InputError, match="found no schedule that meets every deadline, though one may exist"):
         solve(Instance(jobs[:60], tight, b=1e-4))

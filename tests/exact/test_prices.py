@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.pool import as_rows
 from exact.limits import TooMuchWork
-from exact.orders import solver as order_solver
-from exact.orders.sets.rules import exchange_rules
-from heuristics.local_search.rounds import LocalSearch
+from exact.orders.sets.rules import MOST_FREE, exchange_rules
+from exact.orders.stages import attempts, opening, pricing
+from exact.orders.stages.pricing import Pricing
 from rushfront import InputError, RushfrontWarning, generate, solve
+from tests.exact.paths import Stuck
 from tests.helpers import true_gap
 from validation import check_certificate
 
@@ -25,9 +25,9 @@ def by_prices(instance, **options):
         raise TooMuchWork
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(order_solver, "exchange_rules", refuse)
-        patch.setattr(order_solver, "STAGES", ((0.05, 6, 2, 0.5), (0.3, 8, 8, 1.5)))
-        patch.setattr(order_solver, "GOOD_GAP", 1)
+        patch.setattr(attempts, "exchange_rules", refuse)
+        patch.setattr(pricing, "ROUNDS", (Pricing(0.05, 6, 2, 0.5), Pricing(0.3, 8, 8, 1.5)))
+        patch.setattr(pricing, "GOOD_GAP", 1)
         return solve(instance, **options)
 
 
@@ -51,17 +51,17 @@ def test_gaps_and_cost_bounds_hold_against_exact_fronts(size, fields, reorder, m
 
 def by_a_margin(true, gap, **options):
     """Solve from three points of the true front and with no whole search, so that there are points to find."""
-    known = as_rows(true.instance, [true.schedule(k).order for k in true.spread(3)])
+    stuck = Stuck.at(true, true.spread(3).tolist())
 
-    def rules(*arguments):
-        if len(arguments) < 3:
+    def rules(problem, moves, most_free):
+        if most_free == MOST_FREE:
             raise TooMuchWork
-        return exchange_rules(*arguments)
+        return exchange_rules(problem, moves, most_free)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(order_solver, "exchange_rules", rules)
-        patch.setattr(order_solver, "STAGES", ((0.05, 3, 0, 0.5),))
-        patch.setattr(LocalSearch, "improve", lambda search, _: search.add(known))
+        patch.setattr(attempts, "exchange_rules", rules)
+        patch.setattr(pricing, "ROUNDS", (Pricing(0.05, 3, 0, 0.5),))
+        patch.setattr(opening, "start_search", lambda _, known: replace(known, search=stuck))
         return solve(true.instance, gap=gap, **options)
 
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import exact
 from exact.limits import TooMuchWork
-from exact.orders import solver as order_solver
-from exact.orders.sets import labelling
+from exact.orders.stages import attempts
 from rushfront import InputError, Instance, Job, LimitError, generate, solve
+from tests.exact.paths import force
 from tests.helpers import (
     MEASURES,
     assert_same_points,
@@ -20,25 +20,6 @@ from tests.helpers import (
     true_gap,
     twin_of,
 )
-
-
-def force(patch, path):
-    """Send even a tiny instance down the path of a larger one."""
-    if path != "interpreted":
-        patch.setattr(order_solver, "SMALL_SETS", order_solver.SMALL_SETS._replace(states=0))
-        patch.setattr(order_solver, "FEW_STATES", 10**9 if path == "compiled" else 0)
-        patch.setattr(labelling, "TASK", 40)
-    if path in ("zones", "prices"):  # A poor start leaves more for the search to find.
-        patch.setattr("heuristics.local_search.rounds.LocalSearch.improve", lambda *_: None)
-    if path == "prices":
-        real = order_solver.build_graph
-
-        def only_with_prices(problem, rules, limits, control, prune=None):
-            if prune is None and not problem.counts_places:
-                raise TooMuchWork
-            return real(problem, rules, limits, control, prune)
-
-        patch.setattr(order_solver, "build_graph", only_with_prices)
 
 
 @pytest.mark.parametrize("path", ["interpreted", "compiled", "zones", "prices"])
@@ -95,7 +76,7 @@ def test_a_front_worked_out_by_hand():
 
 
 def test_a_budget_below_the_least_disruption_names_it():
-    with pytest.raises(InputError, match=r"no schedule has a disruption within 4; the least is 5$"):
+    with pytest.raises(InputError, match=r"no schedule has a disruption within 4; the least is 5\. .*--budget least"):
         solve(shop(), budget=4)
     assert solve(shop(), budget=5).cost_bound == 76
 
@@ -113,7 +94,7 @@ def test_large_plans_are_exact_with_any_number_of_workers(size, fields):
 @pytest.mark.parametrize("measure", ["total-delay", "max-delay"])
 def test_past_the_label_limit_the_gap_and_the_cost_bound_hold(monkeypatch, measure):
     instance = generate(60, 7, sort_plan=False, fields=("weight", "due", "release"))
-    true, real, calls = solve(instance, disruption=measure).front, order_solver.label_graph, []
+    true, real, calls = solve(instance, disruption=measure).front, attempts.label_graph, []
 
     def only_with_a_margin(*arguments):
         calls.append(1)
@@ -121,7 +102,7 @@ def test_past_the_label_limit_the_gap_and_the_cost_bound_hold(monkeypatch, measu
             raise TooMuchWork
         return real(*arguments)
 
-    monkeypatch.setattr(order_solver, "label_graph", only_with_a_margin)
+    monkeypatch.setattr(attempts, "label_graph", only_with_a_margin)
     budget = true.points[len(true) // 2, 1]
     result = solve(instance, disruption=measure, gap=0.2, budget=budget)
     assert result.status == "approximate"
@@ -136,3 +117,9 @@ def test_exact_refuses_what_is_out_of_reach_and_a_time_limit_is_honest():
     result = solve(instance, "exact", time_limit=1e-9)
     assert (result.status, result.gap) == ("heuristic", None)
     assert_schedules_reach_points(result.front, twin_of(instance), most=3)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_a_frozen_job_that_misses_its_deadline_is_refused_under_every_measure(measure):
+    with pytest.raises(InputError, match="already started"):
+        solve(Instance([Job("A", 3, deadline=2)], [], now=5), disruption=measure)

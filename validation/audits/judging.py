@@ -15,7 +15,7 @@ from core.runtime.control import Control, Executor
 from core.runtime.executor import open_executor
 from core.schedule import sort_all, sorting_is_cheapest
 from exact.orders.prices.gaps import ruled_out
-from exact.orders.solver import Request
+from exact.orders.request import Request
 from exact.solver import best_front
 from heuristics.local_search.rounds import LocalSearch
 from heuristics.parameters import Parameters
@@ -29,7 +29,7 @@ Solver = Callable[[Instance, int], Any]
 
 def best_reference(instance: Instance, measure: str, keep_order: bool, control: Control) -> Result:
     """Return the best front that can be found, with what is proved about it."""
-    return best_front(Request(instance, measure, keep_order, LocalSearch), control)
+    return best_front(Request(instance, measure, 0 if keep_order else None, LocalSearch.start), control)
 
 
 def builtin(method: str, parameters: Parameters | None, measure: str) -> Solver:

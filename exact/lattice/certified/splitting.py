@@ -16,10 +16,8 @@ from core.lattice import Lattice
 from core.runtime.control import Control, OutOfTime
 from exact.lattice.certified.hull_walks import Stretch, fill, length, slots_at
 from exact.lattice.hull import GRID_LIMIT, Hull, Vertex
+from exact.limits import DEFAULT_GAP, LEAST_GAP
 
-#: The smallest gap that can be asked for. It takes up to two million points.
-LEAST_GAP = 1e-6
-DEFAULT_GAP = 0.001
 #: Splits that are made even after the deadline, as far as they fit in a few milliseconds' work.
 FIRST_SPLITS, FIRST_WORK = 64, 100_000
 MOST_SAMPLES = 20_000

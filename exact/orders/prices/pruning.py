@@ -12,8 +12,8 @@ from core.runtime.jit import lean_kernel
 from exact.orders.prices.gaps import LineTable
 from exact.orders.prices.market import Market
 from exact.orders.prices.starts import SAFETY, Prices, candidate_starts
-from exact.orders.sets.graph import JOB, SOURCE, TARGET, Indices, Layer, read_key
 from exact.orders.sets.rules import Rules
+from exact.orders.sets.states import JOB, SOURCE, TARGET, Indices, Layer, read_key
 from exact.orders.sets.zones import CEILING, COST_WEIGHT, DISRUPTION_WEIGHT, IDEAL, MOST_DISRUPTION, zone
 
 #: Time is cut at the knots, and into this many steps.

@@ -5,59 +5,103 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.problem import DEADLINE, RELEASE, WEIGHT, Problem, run_job
+from core.problem import RELEASE, WEIGHT, Problem
 from core.runtime.jit import helper, lean_kernel
-from exact.orders.sets.graph import JOB, SOURCE, TARGET, Indices
-from exact.orders.sets.zones import CEILING, COST_WEIGHT, DISRUPTION_WEIGHT, MOST_COST, MOST_DISRUPTION
+from exact.orders.sets.states import JOB, SOURCE, TARGET, Indices, take_arc
+from exact.orders.sets.zones import (
+    CEILING,
+    COST_WEIGHT,
+    DISRUPTION_WEIGHT,
+    FIRST_ZONE,
+    LEAST_COST,
+    LEAST_DISRUPTION,
+    MOST_COST,
+    MOST_DISRUPTION,
+)
 
 #: The columns of a label. While labels are candidates they also hold where they came from.
 COST, DISRUPTION, TIME, PARENT, ADDED = range(5)
+#: The columns of a link: the label that was extended, and the job that was added.
+LINK_PARENT, LINK_JOB = range(2)
+#: Times that differ by this factor are the same but for rounding.
+SAME = 1 + 1e-14
 
 
-class Stage(NamedTuple):
-    """One layer, with its bounds. `zones` has a column for each zone."""
+class Outlook(NamedTuple):
+    """One layer's states, with bounds on what is still to come. `zones` has a column for each zone."""
 
     place: int
     zones: Floats
     times: Floats
+    setups: Indices
     #: `rest[s, z]`: the least that state s must still add to zone z's sum, from its earliest time.
     rest: Floats
     #: The least that each further unit of time at a state adds to the cost.
     pull: Floats
 
 
+class Labels(NamedTuple):
+    """A layer's labels. State s owns `rows[edges[s]:edges[s + 1]]`."""
+
+    rows: Floats
+    edges: Ints
+    setups: Indices
+
+
+class Space(NamedTuple):
+    """Where one call writes: its labels and their links, and scratch space for one state's candidates."""
+
+    labels: Floats
+    links: Indices
+    found: Floats
+    ranks: Indices
+
+
 @lean_kernel
-def look_back(problem: Problem, arcs: Indices, before: Stage, after: Stage) -> None:
+def look_back(problem: Problem, arcs: Indices, before: Outlook, after: Outlook) -> None:
     """Lower the bounds of these arcs' sources, given those of their targets."""
-    zones, rest = before.zones, before.rest
+    zones = before.zones
+    rest = before.rest
     for arc in range(arcs.shape[1]):
-        source, target, job = np.uint32(arcs[SOURCE, arc]), np.uint32(arcs[TARGET, arc]), arcs[JOB, arc]
-        if after.rest[target, 0] == np.inf:
+        source = np.uint32(arcs[SOURCE, arc])
+        target = np.uint32(arcs[TARGET, arc])
+        job = arcs[JOB, arc]
+        if after.rest[target, LEAST_COST] == np.inf:
             continue
-        finish, disruption = run_job(problem, job, before.place, before.times[source])
-        weight, pull = problem.jobs[job, WEIGHT], after.pull[target]
-        cost = weight * finish + (finish - after.times[target]) * pull
-        pull = 0.0 if problem.jobs[job, RELEASE] > before.times[source] else weight + pull
-        before.pull[source] = pull if pull < before.pull[source] else before.pull[source]
-        least = rest[source, 1]
+        finish, cost, disruption = take_arc(problem, job, before.setups[source], before.place, before.times[source])
+        cost += (finish - after.times[target]) * after.pull[target]
+        pull = 0.0  # A later time is forgotten at a mark, and may be lost in waiting for a release.
+        if job < len(problem.jobs) and problem.jobs[job, RELEASE] <= before.times[source]:
+            pull = problem.jobs[job, WEIGHT] + after.pull[target]
+        if pull < before.pull[source]:
+            before.pull[source] = pull
+        least_disruption = rest[source, LEAST_DISRUPTION]
         for zone in range(zones.shape[1]):
-            total = (
-                after.rest[target, zone] + zones[COST_WEIGHT, zone] * cost + zones[DISRUPTION_WEIGHT, zone] * disruption
-            )
+            total = after.rest[target, zone] + zones[COST_WEIGHT, zone] * cost
+            total += zones[DISRUPTION_WEIGHT, zone] * disruption
             total = total if disruption <= zones[MOST_DISRUPTION, zone] else np.inf
             rest[source, zone] = total if total < rest[source, zone] else rest[source, zone]
         if problem.takes_largest:
-            worst = disruption if disruption > after.rest[target, 1] else after.rest[target, 1]
-            rest[source, 1] = worst if worst < least else least
+            worst = combined(True, disruption, after.rest[target, LEAST_DISRUPTION])
+            rest[source, LEAST_DISRUPTION] = worst if worst < least_disruption else least_disruption
 
 
 @helper
-def _can_matter(problem: Problem, stage: Stage, state: int, cost: float, disruption: float) -> bool:
-    zones, rest = stage.zones, stage.rest
-    end_cost, end_disruption = cost + rest[state, 0], disruption + rest[state, 1]
-    if problem.takes_largest:
-        end_disruption = disruption if disruption > rest[state, 1] else rest[state, 1]
-    for zone in range(2, zones.shape[1]):
+def combined(takes_largest: bool, one: float, other: float) -> float:
+    """Return the disruption of two parts of a schedule."""
+    if takes_largest:
+        return one if one > other else other
+    return one + other
+
+
+@helper
+def _can_matter(problem: Problem, outlook: Outlook, state: int, cost: float, disruption: float) -> bool:
+    """Whether a label's best completion lies in some zone."""
+    zones = outlook.zones
+    rest = outlook.rest
+    end_cost = cost + rest[state, LEAST_COST]
+    end_disruption = combined(problem.takes_largest, disruption, rest[state, LEAST_DISRUPTION])
+    for zone in range(FIRST_ZONE, zones.shape[1]):
         if end_disruption <= zones[MOST_DISRUPTION, zone] and end_cost <= zones[MOST_COST, zone]:
             total = zones[COST_WEIGHT, zone] * cost + zones[DISRUPTION_WEIGHT, zone] * disruption
             if total + rest[state, zone] <= zones[CEILING, zone]:
@@ -73,93 +117,138 @@ def _precedes(found: Floats, one: int, other: int) -> bool:
 
 
 @helper
+def _end_of_run(found: Floats, ranks: Indices, row: int, start: int, count: int) -> int:
+    end = start + 1 if start < count else count
+    while end < count and _precedes(found, ranks[row, end - 1], ranks[row, end]):
+        end += 1
+    return end
+
+
+@helper
 def _sort(found: Floats, count: int, ranks: Indices) -> int:
     """Rank the candidates by merging the sorted runs that they come in. Return the row that holds the ranks."""
     row = 0
-    for k in range(count):
-        ranks[0, k] = k
+    for rank in range(count):
+        ranks[row, rank] = rank
     while True:
-        start, merges = 0, 0
+        start = 0
+        merges = 0
         while start < count:
-            middle = start + 1
-            while middle < count and _precedes(found, ranks[row, middle - 1], ranks[row, middle]):
-                middle += 1
-            end = middle + 1 if middle < count else count
-            while end < count and _precedes(found, ranks[row, end - 1], ranks[row, end]):
-                end += 1
-            left, right = start, middle
-            for k in range(start, end):
+            middle = _end_of_run(found, ranks, row, start, count)
+            end = _end_of_run(found, ranks, row, middle, count)
+            left = start
+            right = middle
+            for rank in range(start, end):
                 if right == end or (left < middle and _precedes(found, ranks[row, left], ranks[row, right])):
-                    ranks[1 - row, k], left = ranks[row, left], left + 1
+                    ranks[1 - row, rank] = ranks[row, left]
+                    left += 1
                 else:
-                    ranks[1 - row, k], right = ranks[row, right], right + 1
-            start, merges = end, merges + 1
+                    ranks[1 - row, rank] = ranks[row, right]
+                    right += 1
+            start = end
+            merges += 1
         row = 1 - row
         if merges <= 1:
             return row
 
 
-class Space(NamedTuple):
-    """Where one call writes: its labels, their parents and jobs, and scratch space for one state."""
+@helper
+def _keep_unbeaten(
+    space: Space, count: int, made: int, pull: float, tolerances: tuple[float, float]
+) -> tuple[int, int]:
+    """Write one state's Pareto candidates after the first `made` labels. Return the new count, and the extra work.
 
-    labels: Floats
-    links: Indices
-    found: Floats
-    ranks: Indices
+    Candidates come by rising disruption, so one is beaten if an earlier one is no later and no dearer.
+    Being later costs at least `pull` for each unit, which counts towards the price. Only the
+    *stairs* need asking: the kept candidates that no other beats in both cost and time.
+    """
+    cost_tolerance, disruption_tolerance = tolerances
+    found = space.found
+    ranks = space.ranks
+    out = space.labels
+    sorted_row = _sort(found, count, ranks)
+    stair_row = 1 - sorted_row
+    first = made
+    stairs = 0
+    work = 0
+    for rank in range(count):
+        new = ranks[sorted_row, rank]
+        cost = found[new, COST]
+        disruption = found[new, DISRUPTION]
+        time = found[new, TIME]
+        beaten = False
+        kept = 0
+        for stair in range(stairs):
+            old = ranks[stair_row, stair]
+            dearer = found[old, COST] - cost + (found[old, TIME] - time) * pull
+            if found[old, TIME] <= time * SAME and dearer <= cost_tolerance:
+                beaten = True
+            if beaten or dearer < 0 or time > found[old, TIME] * SAME:
+                ranks[stair_row, kept] = old
+                kept += 1
+        work += stairs - 1
+        stairs = kept
+        if beaten:
+            continue
+        ranks[stair_row, stairs] = new
+        stairs += 1
+        if made > first and time <= out[made - 1, TIME] * SAME and cost < out[made - 1, COST]:
+            last = out[made - 1, DISRUPTION]
+            if disruption <= last + (disruption_tolerance if last > 0 else 0.0):
+                made -= 1  # The last label was only ahead by rounding.
+        out[made, COST] = cost
+        out[made, DISRUPTION] = disruption
+        out[made, TIME] = time
+        space.links[made, LINK_PARENT] = found[new, PARENT]
+        space.links[made, LINK_JOB] = found[new, ADDED]
+        made += 1
+    return made, work
 
 
 @lean_kernel
 def extend(
     problem: Problem,
-    stage: Stage,
+    outlook: Outlook,
     arcs: Indices,
-    labels: Floats,
-    edges: Ints,
+    labels: Labels,
     tolerances: tuple[float, float],
     space: Space,
     counts: Ints,
 ) -> tuple[int, int]:
     """Extend labels along arcs that are sorted by target, and keep the Pareto ones that can matter.
 
-    Source s owns `labels[edges[s]:edges[s + 1]]`. Returns the labels made and the comparisons that time took.
+    Returns the labels made, and the comparisons that their times took.
     """
-    found, ranks, out = space.found, space.ranks, space.labels
-    made, count, work = 0, 0, 0
+    rows = labels.rows
+    found = space.found
+    made = 0
+    count = 0
+    work = 0
     for arc in range(arcs.shape[1]):
-        source, state, job = arcs[SOURCE, arc], arcs[TARGET, arc], arcs[JOB, arc]
-        pull, earliest = stage.pull[state], stage.times[state]
-        for label in range(edges[source], edges[source + 1]):
-            finish, added = run_job(problem, job, stage.place - 1, labels[label, TIME])
-            so_far, cost = labels[label, DISRUPTION], labels[label, COST] + problem.jobs[job, WEIGHT] * finish
-            disruption = (added if added > so_far else so_far) if problem.takes_largest else so_far + added
-            if finish <= problem.jobs[job, DEADLINE] and _can_matter(
-                problem, stage, state, cost + (finish - earliest) * pull, disruption
-            ):
-                found[count, COST], found[count, DISRUPTION], found[count, TIME] = cost, disruption, finish
-                found[count, PARENT], found[count, ADDED], count = label, job, count + 1
-        if arc + 1 < arcs.shape[1] and arcs[TARGET, arc + 1] == state:
-            continue
-        # The other row of the ranks lists the kept candidates that are best in cost and time.
-        row, first, stairs = _sort(found, count, ranks), made, 0
-        for rank in range(count):
-            new, kept, beaten = ranks[row, rank], 0, False
-            time, disruption = found[new, TIME], found[new, DISRUPTION]
-            for stair in range(stairs):
-                old = ranks[1 - row, stair]
-                dearer = found[old, COST] - found[new, COST] + (found[old, TIME] - time) * pull
-                if found[old, TIME] <= time * (1 + 1e-14) and dearer <= tolerances[0]:
-                    beaten = True
-                if beaten or dearer < 0 or time > found[old, TIME] * (1 + 1e-14):
-                    ranks[1 - row, kept], kept = old, kept + 1
-            work, stairs = work + stairs - 1, kept
-            if beaten:
+        source = arcs[SOURCE, arc]
+        state = arcs[TARGET, arc]
+        job = arcs[JOB, arc]
+        setup = labels.setups[source]
+        pull = outlook.pull[state]
+        earliest = outlook.times[state]
+        for label in range(labels.edges[source], labels.edges[source + 1]):
+            finish, own_cost, own_disruption = take_arc(problem, job, setup, outlook.place - 1, rows[label, TIME])
+            if finish == np.inf:
                 continue
-            ranks[1 - row, stairs], stairs = new, stairs + 1
-            if made > first and time <= out[made - 1, TIME] * (1 + 1e-14) and found[new, COST] < out[made - 1, COST]:
-                before = out[made - 1, DISRUPTION]
-                made -= int(disruption <= before + (tolerances[1] if before > 0 else 0.0))
-            out[made, COST], out[made, DISRUPTION], out[made, TIME] = found[new, COST], disruption, time
-            space.links[made, 0], space.links[made, 1] = found[new, PARENT], found[new, ADDED]
-            made += 1
-        counts[state], count = made - first, 0
+            cost = rows[label, COST] + own_cost
+            disruption = combined(problem.takes_largest, own_disruption, rows[label, DISRUPTION])
+            if _can_matter(problem, outlook, state, cost + (finish - earliest) * pull, disruption):
+                found[count, COST] = cost
+                found[count, DISRUPTION] = disruption
+                found[count, TIME] = finish
+                found[count, PARENT] = label
+                found[count, ADDED] = job
+                count += 1
+        is_last_arc_of_state = arc + 1 == arcs.shape[1] or arcs[TARGET, arc + 1] != state
+        if is_last_arc_of_state and count:
+            first = made
+            made, comparisons = _keep_unbeaten(space, count, made, pull, tolerances)
+            work += comparisons
+            counts[state] = made - first
+            count = 0
     return made, work

@@ -1,0 +1,61 @@
+"""What is asked of the search over orders."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple, Protocol, Self
+
+from core.instance import Instance
+from core.lattice import Scope
+from core.pool import Orders, Pool
+from core.runtime.control import Control
+from exact.limits import LEAST_GAP
+
+
+class Searcher(Protocol):
+    """A local search, as a value. The caller supplies it, since this package does not import `heuristics`."""
+
+    @property
+    def pool(self) -> Pool: ...
+
+    def with_orders(self, orders: Orders) -> Self: ...
+
+    def with_moves(self, moves: int | None) -> Self: ...
+
+    def improved(self, effort: float) -> Self: ...
+
+    def improved_least(self, effort: float) -> Self: ...
+
+    def fewest_moves(self, row: Orders) -> Orders: ...
+
+
+class Request(NamedTuple):
+    instance: Instance
+    measure: str
+    #: The most planned jobs that may move. 0 keeps the plan's order, and None allows any.
+    moves: int | None
+    #: Starts a local search, given the three above, a seed and the control.
+    searcher: Callable[[Instance, str, int | None, int, Control], Searcher]
+    method: str = "auto"
+    #: None if the caller did not ask for one.
+    gap: float | None = None
+    budget: float | Literal["least"] | None = None
+    seed: int = 0
+
+    @property
+    def insists(self) -> bool:
+        """Whether only an exact front will do."""
+        return self.method == "exact" or (self.gap is not None and self.gap < LEAST_GAP)
+
+    @property
+    def keep_order(self) -> bool:
+        return self.moves == 0
+
+    @property
+    def scope(self) -> Scope:
+        if self.moves is None:
+            return "all"
+        return "few-moves" if self.moves else "keep-order"
+
+    @property
+    def free_jobs(self) -> int:
+        """How many jobs have no place in the plan to keep."""
+        return len(self.instance.open_jobs) if self.moves is None else len(self.instance.new)

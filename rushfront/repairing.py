@@ -1,0 +1,173 @@
+"""`repair` and `quote`: the best that each further move can do."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from core.errors import InputError, LimitError
+from core.instance import Instance
+from core.job import Job
+from core.measures import check_measure, counts_places, tolerances
+from core.options import Option, Unmet
+from core.result import Options
+from core.runtime.control import Control, Progress
+from core.schedule import Schedule, evaluate_route, without_new
+from exact.orders.ladder import Rung, climb, without_idle_moves
+from exact.orders.request import Request
+from heuristics.local_search.rounds import LocalSearch
+from rushfront.solving import check_instance, check_moves, check_seed
+
+#: Each number of moves up to the limit is a search of its own.
+MAX_MOVES = 100
+
+
+class _Question(NamedTuple):
+    """What is searched, and the instance and measure in which the answers are given."""
+
+    request: Request
+    instance: Instance
+    measure: str
+
+    def answer(self, schedule: Schedule, proved: bool) -> Option:
+        return Option(evaluate_route(self.instance, schedule.route, self.measure), proved)
+
+
+def repair(
+    instance: Instance,
+    *,
+    disruption: str = "total-delay",
+    moves: int = 5,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    ready: Callable[[Option], None] | None = None,
+) -> Options:
+    """Find the least disruption with no move, with one, with two and so on, and last with any number.
+
+    An option is listed only if it beats the one before. Every new job runs, and there need not be any.
+
+    Args:
+        disruption: "total-delay", "max-delay" or "broken-promises".
+        moves: the most moves of the default choice. One more option may have any number.
+        ready: called with each option as soon as it is found. A later search may still beat one that is not proved.
+
+    The other arguments are those of `solve`.
+
+    >>> jobs = [Job("A", 5, due=20), Job("B", 2, due=7)]
+    >>> options = repair(Instance(jobs, [Job("R", 3, due=3)]))
+    >>> [(option.schedule.moved, option.schedule.disruption, option.proved) for option in options]
+    [([], 3.0, True), (['B'], 0.0, True)]
+    """
+    check_instance(instance)
+    if counts_places(check_measure(instance, disruption)):
+        raise InputError(f"repair counts moves itself, so it does not serve {disruption}; use a measure of delay")
+    control = Control(time_limit, workers, progress)
+    if "decline_cost" in instance.fields:
+        instance = instance.with_jobs(new=[replace(job, decline_cost=None) for job in _new_jobs(instance)])
+    request = Request(instance, disruption, check_moves(moves, disruption), LocalSearch.start, seed=check_seed(seed))
+    return _options(_Question(request, instance, disruption), control, ready)
+
+
+def quote(
+    instance: Instance,
+    job: str | Job,
+    *,
+    moves: int = 5,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    ready: Callable[[Option], None] | None = None,
+) -> Options:
+    """Find one new order's earliest finish with no move, with one, with two and so on, and last with any number.
+
+    No planned job may end after its promise, or after it would end without the order, whichever is later.
+    Other new jobs are left out.
+
+    Args:
+        job: the name of one of the instance's new jobs, or a `Job`.
+
+    The other arguments are those of `repair`.
+
+    >>> options = quote(Instance([Job("A", 5, due=20), Job("B", 2, due=7)]), Job("R", 3))
+    >>> [option.schedule.sequence for option in options]
+    [['A', 'B', 'R'], ['R', 'B', 'A']]
+    """
+    check_instance(instance)
+    control = Control(time_limit, workers, progress)
+    order = replace(_order_to_quote(instance, job), decline_cost=None)
+    alone = instance.with_jobs(new=[order])
+    # With every other job held to its limit, the only delay is the order's own, past a promise at time 0.
+    limits = _latest_finishes(alone)
+    held = alone.with_jobs(deadlines=limits, dues=limits | {order.name: 0.0})
+    request = Request(held, "max-delay", check_moves(moves, "max-delay"), LocalSearch.start, seed=check_seed(seed))
+    return replace(_options(_Question(request, alone, "total-delay"), control, ready), quoted=order.name)
+
+
+def _new_jobs(instance: Instance) -> tuple[Job, ...]:
+    return instance.jobs[len(instance.planned) :]
+
+
+def _order_to_quote(instance: Instance, job: str | Job) -> Job:
+    name = job.name if isinstance(job, Job) else str(job)
+    if name in instance.names[: len(instance.planned)]:
+        raise InputError(f"job {name!r} is planned, and only a new order can be quoted")
+    if isinstance(job, Job):
+        return job
+    if name not in instance.names:
+        raise InputError(f"no new job is named {name!r}")
+    return instance.jobs[instance.names.index(name)]
+
+
+def _latest_finishes(instance: Instance) -> dict[str, float]:
+    """Return the later of each open planned job's promise, and its finish with no new order."""
+    as_it_stands = without_new(instance)
+    if as_it_stands is None:
+        return {}
+    latest = np.maximum(as_it_stands.finish, as_it_stands.promised)
+    jobs = zip(as_it_stands.order.tolist(), latest.tolist(), strict=True)
+    return {instance.names[job]: time for job, time in jobs if not instance.is_frozen[job]}
+
+
+def _options(question: _Question, control: Control, ready: Callable[[Option], None] | None) -> Options:
+    request = question.request
+    assert request.moves is not None
+    searched_moves = min(request.moves, len(request.instance.open_planned))
+    if searched_moves > MAX_MOVES:
+        raise LimitError(f"moves must be at most {MAX_MOVES}; the last option has any number")
+    tolerance = tolerances(request.instance, request.measure)[1]
+    rungs: list[Rung] = []
+    best: list[Schedule] = []
+    for rung in climb(request._replace(moves=searched_moves), control):
+        rungs.append(rung)
+        schedule = rung.schedule
+        if schedule is None or (best and not _beats(schedule, best[-1], tolerance)):
+            continue
+        if rung.moves is None or not rung.proved:
+            schedule = without_idle_moves(request, schedule, control)
+        best = [*(earlier for earlier in best if len(earlier.moved) < len(schedule.moved)), schedule]
+        if ready:
+            ready(question.answer(schedule, _is_proved(schedule, rungs, tolerance)))
+    options = [question.answer(schedule, _is_proved(schedule, rungs, tolerance)) for schedule in best]
+    fewest = len(best[0].moved)
+    unmet = [Unmet(rung.moves, rung.proved) for rung in rungs if rung.moves is not None and rung.moves < fewest]
+    # The last rung allows any number of moves, or else has left nothing to improve.
+    return Options(tuple(options), request.moves, tuple(unmet), last_is_best=rungs[-1].proved)
+
+
+def _beats(schedule: Schedule, other: Schedule, tolerance: float) -> bool:
+    """Keeping every promise beats nearly doing so, however small the difference."""
+    return schedule.disruption < other.disruption - tolerance or schedule.disruption == 0 < other.disruption
+
+
+def _is_proved(schedule: Schedule, rungs: list[Rung], tolerance: float) -> bool:
+    """Whether a proof for at least as many moves has shown that nothing does better."""
+    moves = len(schedule.moved)
+    return not schedule.disruption or any(
+        rung.proved and rung.schedule is not None and not _beats(rung.schedule, schedule, tolerance)
+        for rung in rungs
+        if rung.moves is None or rung.moves >= moves
+    )
