@@ -5,9 +5,11 @@ import os
 import platform
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
+from core.runtime.console import run_command
 from core.runtime.control import available_cores
 from core.runtime.files import write_text
 from core.text.formatting import markdown
@@ -36,6 +38,8 @@ def main() -> int:
     about = "an OR-Library weighted tardiness set, and optionally its published values; repeatable"
     parser.add_argument("--tardiness", action="append", nargs="+", default=[], metavar="FILE", help=about)
     parser.add_argument("--earlier", metavar="COMMIT", help="also time reorder at this commit")
+    parser.add_argument("--data", type=Path, metavar="FOLDER", help="published data sets; see docs/benchmarks.md")
+    parser.add_argument("--sample", type=int, default=1, metavar="N", help="take every Nth instance of each set")
     options = parser.parse_args()
     parts = [f"Measured on {available_cores()} cores of {platform.machine()}, Python {platform.python_version()}."]
     with tempfile.TemporaryDirectory() as folder:
@@ -48,7 +52,10 @@ def main() -> int:
             shutil.unpack_archive(f"{earlier}.tar", earlier)
         own = {Path(path).name: read_jobs(path, b=options.b) for path in options.jobs}
         sets = {Path(paths[0]).name: shop_jobs.read_tardiness(*paths) for paths in options.tardiness}
-        bench, sections = Bench(Path(folder), own, sets, earlier), vars(paper_jobs) | vars(shop_jobs) | vars(waiting)
+        bench, sections = (
+            Bench(Path(folder), own, sets, earlier, options.data, options.sample),
+            vars(paper_jobs) | vars(shop_jobs) | vars(waiting),
+        )
         for section in (sections[name] for name in options.only or SECTIONS):
             if len(rows := section(bench)) > 1:
                 parts.append(f"## {section.__doc__}\n\n{markdown(rows)}")
@@ -60,4 +67,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run_command(lambda: sys.exit(main()))

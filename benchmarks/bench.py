@@ -21,6 +21,9 @@ class Bench:
     tardiness: dict[str, tuple[list[Instance], list[float]]]
     #: A checkout of an earlier commit, to compare with.
     earlier: Path | None
+    #: A folder of other people's data sets, and the step by which their instances are taken.
+    data: Path | None = None
+    sample: int = 1
     targets: Rows = field(default_factory=lambda: [["Measure", "Value", "Target", "Met"]])
 
     def check(self, name: str, value: float, sign: str, target: float) -> None:

@@ -48,9 +48,9 @@ def _in_plan_order(request: Request, gap: float, control: Control) -> Front | No
     states = (len(instance.open_planned) + 1) << len(instance.new)
     if request.keep_order or states > START_STATES:
         return None
-    one_end = "least" if request.budget == "least" else None
+    kept = Request(instance, request.measure, 0, request.searcher)
+    if request.budget == "least":
+        kept = kept._replace(budget="least")
     with suppress(InputError):  # The deadlines may need another order.
-        return solve_orders(
-            Task(Request(instance, request.measure, 0, request.searcher, budget=one_end), control)
-        ).front
+        return solve_orders(Task(kept, control)).front
     return None
