@@ -69,7 +69,10 @@ class Cluster:
         if isinstance(error, CancelledError | OSError) or type(error).__module__.startswith("distributed"):
             error = self._error(f"lost a task ({type(error).__name__})")
         with suppress(InvalidStateError):  # The caller has cancelled it, or the watch has ended it.
-            ours.set_exception(error) if error else ours.set_result(theirs.result())
+            if error:
+                ours.set_exception(error)
+            else:
+                ours.set_result(theirs.result())
 
     def _watch(self) -> None:
         try:
@@ -89,7 +92,8 @@ class Cluster:
         if joined := sorted(set(workers) - self._checked):
             ask = partial(self._client.run, resolve_name, _VERSION, workers=joined, on_error="return")
             self._check_package("workers", lambda: list(ask().values()))
-        self._checked, self.threads = set(workers), sum(workers.values())
+        self._checked = set(workers)
+        self.threads = sum(workers.values())
 
     def _check_package(self, who: str, versions: Callable[[], list[object]]) -> None:
         def answers() -> list[object]:

@@ -83,7 +83,8 @@ class Control:
     @contextmanager
     def threads(self) -> Iterator[tuple[ThreadPoolExecutor, np.ndarray]]:
         """Open a pool and a stop flag. Kernels poll the flag, so leaving the block ends them."""
-        pool, stop = ThreadPoolExecutor(self.workers), np.zeros(1, np.int64)
+        pool = ThreadPoolExecutor(self.workers)
+        stop = np.zeros(1, np.int64)
         try:
             yield pool, stop
         finally:

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial, update_wrapper
+from numbers import Number
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -19,7 +20,9 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], inner: bool, allocates: bool) -> None:
         update_wrapper(self, function)
-        self._function, self._inner, self._allocates = cast(FunctionType, function), inner, allocates
+        self._function = cast(FunctionType, function)
+        self._inner = inner
+        self._allocates = allocates
         self._compiled: Any = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -37,7 +40,7 @@ class Kernel:
 
             with _LOCK:
                 function = self._linked(lambda callee: callee.compiled)
-                self._compiled = self._compiled or compile_lazily(function, self._inner, self._allocates, self._stamp)
+                self._compiled = self._compiled or compile_lazily(function, self._inner, self._allocates, self.stamp)
         return self._compiled
 
     @cached_property
@@ -46,11 +49,13 @@ class Kernel:
         return {name: known[name] for name in self._function.__code__.co_names if isinstance(known.get(name), Kernel)}
 
     @cached_property
-    def _stamp(self) -> str:
+    def stamp(self) -> str:
         """Changes with this kernel, its constants and all that it calls. numba itself only looks at one file."""
-        code, known = self._function.__code__, self._function.__globals__
-        constants = [known[name] for name in code.co_names if isinstance(known.get(name), int | float)]
-        parts = code.co_code, code.co_consts, code.co_names, constants, [one._stamp for one in self._callees.values()]
+        code = self._function.__code__
+        known = self._function.__globals__
+        constants = [known[name] for name in code.co_names if isinstance(known.get(name), Number)]
+        callees = [callee.stamp for callee in self._callees.values()]
+        parts = (code.co_code, code.co_consts, code.co_names, constants, callees)
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def _linked(self, form: Callable[["Kernel"], Any]) -> FunctionType:

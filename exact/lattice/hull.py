@@ -15,6 +15,7 @@ GRID_LIMIT = 8_000_000
 #: Hull edges to a window. Fewer repeat the set-up; more make the reach, and so the lists, grow.
 EDGES_PER_WINDOW = 4
 SHIFT_WINDOWS = 48
+_Point = tuple[float, float] | Floats
 
 
 class Vertex(NamedTuple):
@@ -24,10 +25,14 @@ class Vertex(NamedTuple):
     disruption: float
     slope: float
 
+    @property
+    def point(self) -> tuple[float, float]:
+        return self.cost, self.disruption
 
-def chord(left: Vertex | Floats, right: Vertex | Floats) -> float:
+
+def chord(left: Vertex, right: Vertex) -> float:
     """Return the cost saved per unit of disruption between two points."""
-    return float((left[0] - right[0]) / (right[1] - left[1]))
+    return float((left.cost - right.cost) / (right.disruption - left.disruption))
 
 
 def has_hull(lattice: Lattice) -> bool:
@@ -53,15 +58,18 @@ class Hull:
         self._paths: dict[float, Ints] = {}
         #: Roughly how many steps one vertex takes.
         self.vertex_work = len(lattice.new) if lattice.measure == "total-delay" else lattice.cells
-        self.undisturbed, self.cheapest = self.vertex(math.inf), self.vertex(0.0)
-        #: The front's range in cost and in disruption.
-        self.ranges = self.undisturbed.cost - self.cheapest.cost, self.cheapest.disruption
+        self.undisturbed = self.vertex(math.inf)
+        self.cheapest = self.vertex(0.0)
+        self.cost_range = self.undisturbed.cost - self.cheapest.cost
+        self.disruption_range = self.cheapest.disruption
 
     def slots(self, slope: float) -> Ints:
         """Return a path that minimises `cost + slope * disruption`."""
         lattice = self.lattice
-        if slope in (0, math.inf):
-            return lattice.last_slots if slope else lattice.first_slots
+        if slope == 0:
+            return lattice.first_slots
+        if slope == math.inf:
+            return lattice.last_slots
         if lattice.measure == "total-delay":
             return np.maximum(lattice.merge(slope), lattice.first_slots)
         if slope not in self._paths:
@@ -73,24 +81,33 @@ class Hull:
             self._known[slope] = Vertex(*self.lattice.point(self.slots(slope)), slope)
         return self._known[slope]
 
-    def apart(self, left: Vertex | Floats, right: Vertex | Floats) -> bool:
+    def apart(self, left: _Point, right: _Point) -> bool:
         """Whether two points differ in both objectives by more than the tolerance."""
-        lattice = self.lattice
-        return bool(left[0] - right[0] > lattice.cost_tolerance and right[1] - left[1] > lattice.disruption_tolerance)
+        left_cost, left_disruption = left
+        right_cost, right_disruption = right
+        saved = left_cost - right_cost
+        added = right_disruption - left_disruption
+        return bool(saved > self.lattice.cost_tolerance and added > self.lattice.disruption_tolerance)
 
     def between(self, left: Vertex, right: Vertex) -> Vertex | None:
         """Return the vertex farthest below a chord, or None if the chord is an edge of the hull."""
         slope = chord(left, right)
         middle = self.vertex(slope)
         depth = left.cost - middle.cost - slope * (middle.disruption - left.disruption)
-        deep = depth > self.lattice.cost_tolerance + slope * self.lattice.disruption_tolerance
-        return middle if deep and self.apart(left, middle) and self.apart(middle, right) else None
+        is_deep = depth > self.lattice.cost_tolerance + slope * self.lattice.disruption_tolerance
+        if is_deep and self.apart(left.point, middle.point) and self.apart(middle.point, right.point):
+            return middle
+        return None
 
     def edge_at(self, disruption: float, control: Control | None = None) -> tuple[Vertex, Vertex]:
         """Return the ends of the edge that spans this disruption or, after the deadline, of a wider chord."""
-        left, right = self.undisturbed, self.cheapest
+        left = self.undisturbed
+        right = self.cheapest
         while not (control and control.expired()) and (middle := self.between(left, right)):
-            left, right = (middle, right) if middle.disruption <= disruption else (left, middle)
+            if middle.disruption <= disruption:
+                left = middle
+            else:
+                right = middle
         return left, right
 
     def window_ends(self, control: Control | None = None) -> Floats:
@@ -98,53 +115,64 @@ class Hull:
         control = control or Control()
         if self.lattice.measure != "total-delay":
             inner = self._halved(control)
-        else:  # A long sort cannot look at the clock, so it runs where the deadline can leave it behind.
-            inner = control.run(lambda _: self._sorted_cells()) if control.timed else self._sorted_cells()
-        every = np.vstack([self.undisturbed[:2], inner, self.cheapest[:2]])
-        if (np.diff(every, axis=0) * (-1, 1) > (self.lattice.cost_tolerance, self.lattice.disruption_tolerance)).all():
+        elif control.timed:  # A long sort cannot look at the clock, so it runs where the deadline can leave it behind.
+            inner = control.run(lambda _: self._sorted_cells())
+        else:
+            inner = self._sorted_cells()
+        every = np.concatenate([[self.undisturbed.point], inner, [self.cheapest.point]])
+        steps = (every[1:] - every[:-1]) * (-1, 1)
+        if (steps > (self.lattice.cost_tolerance, self.lattice.disruption_tolerance)).all():
             return every
-        ends = [np.array(self.undisturbed[:2])]
+        ends = [np.array(self.undisturbed.point)]
         for point in inner:
             control.check()
-            if self.apart(ends[-1], point) and self.apart(point, self.cheapest):
+            if self.apart(ends[-1], point) and self.apart(point, self.cheapest.point):
                 ends.append(point)
-        return np.array([*ends, self.cheapest[:2]])
+        return np.array([*ends, self.cheapest.point])
 
     def _sorted_cells(self) -> Floats:
         """Walk the hull by letting new jobs pass blocks of the plan, best saving per delay first."""
-        lattice, edges = self.lattice, self.lattice.block_edges
-        block, job = np.nonzero(edges[:-1, None] >= lattice.first_slots)
-        ratio = lattice.block_keys[block] / lattice.new_keys[job]
-        rank = np.argsort(-ratio)
-        block, job, ratio = block[rank], job[rank], ratio[rank]
-        saved = lattice.saving(job, edges[block]) - lattice.saving(job, edges[block + 1])
-        disruption = lattice.disruption(job, edges[block]) - lattice.disruption(job, edges[block + 1])
+        lattice = self.lattice
+        blocks, jobs = np.nonzero(lattice.block_edges[:-1, None] >= lattice.first_slots)
+        ratios = lattice.block_keys[blocks] / lattice.new_keys[jobs]
+        rank = np.argsort(-ratios)
+        ratios = ratios[rank]
+        jobs = jobs[rank]
+        ahead = lattice.block_edges[blocks[rank]]
+        behind = lattice.block_edges[blocks[rank] + 1]
+        saved = lattice.saving(jobs, ahead) - lattice.saving(jobs, behind)
+        disruption = lattice.disruption(jobs, ahead) - lattice.disruption(jobs, behind)
         walk = np.cumsum(np.column_stack([-saved, disruption]), axis=0, dtype=np.longdouble)
-        vertices = np.flatnonzero(ratio[1:] < ratio[:-1] * (1 - 1e-9))
+        vertices = np.flatnonzero(ratios[1:] < ratios[:-1] * (1 - 1e-9))
         chosen = walk[vertices[EDGES_PER_WINDOW - 1 :: EDGES_PER_WINDOW]]
         return (chosen + np.array([lattice.append_cost, 0])).astype(float)
 
     def _halved(self, control: Control) -> Floats:
-        found, todo = [], [(self.undisturbed, self.cheapest)]
+        found = []
+        todo = [(self.undisturbed, self.cheapest)]
         while todo:
             control.check()
             left, right = todo.pop()
-            if right.disruption - left.disruption > self.cheapest.disruption / SHIFT_WINDOWS and (
-                middle := self.between(left, right)
-            ):
-                found.append(middle[:2])
+            is_wide = right.disruption - left.disruption > self.disruption_range / SHIFT_WINDOWS
+            if is_wide and (middle := self.between(left, right)):
+                found.append(middle.point)
                 todo += [(left, middle), (middle, right)]
         return np.array(sorted(found, reverse=True)).reshape(-1, 2)
 
 
 def _shortest_path(lattice: Lattice, slope: float) -> Ints:
-    every, rest = slice(None), np.zeros(len(lattice.planned) + 1)
-    totals = np.empty((lattice.movable, len(rest)))
+    """Return the best path for a slope. Of equally good slots, each job takes the last."""
+    every = slice(None)
+    last_slot = len(lattice.planned)
+    rest = np.zeros(last_slot + 1)
+    totals = np.empty((lattice.movable, last_slot + 1))
     for job in reversed(range(lattice.movable)):
         totals[job] = slope * lattice.disruption(job, every) - lattice.saving(job, every) + rest
         totals[job, : lattice.first_slots[job]] = np.inf
         rest = np.minimum.accumulate(totals[job, ::-1])[::-1]
-    slots, slot = lattice.last_slots.copy(), 0
+    slots = lattice.last_slots.copy()
+    slot = 0
     for job in range(lattice.movable):
-        slots[job] = slot = len(rest) - 1 - int(np.argmin(totals[job, slot:][::-1]))
+        slot = last_slot - int(np.argmin(totals[job, slot:][::-1]))
+        slots[job] = slot
     return slots

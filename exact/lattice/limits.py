@@ -24,7 +24,8 @@ STREAM = Limits(cells=GRID_LIMIT, arena=1 << 25, work=math.inf, points=math.inf)
 #: A budget query takes the whole front only where that is about as quick as one window.
 BUDGET = Limits(cells=4_000, arena=1 << 20, work=2e6, points=1e6)
 #: The plain sweep goes first on about this many cells of the OSF space, and gives up after this many labels.
-PLAIN_CELLS, PLAIN_LABELS = 700, 4_000_000
+PLAIN_CELLS = 700
+PLAIN_LABELS = 4_000_000
 
 
 class TooManyPoints(TooMuchWork):

@@ -22,7 +22,9 @@ def short_front(lattice: Lattice) -> Front | None:
     slots = lattice.first_slots[jobs]
     steps = np.column_stack([-lattice.saving(jobs, slots), lattice.disruption(jobs, slots)])
     walk = np.cumsum(np.vstack([(lattice.append_cost, 0.0), steps]), axis=0, dtype=np.longdouble).astype(float)
-    single = walk[0, 0] - walk[-1, 0] <= 2 * lattice.cost_tolerance or walk[-1, 1] <= 2 * lattice.disruption_tolerance
+    least_cost, most_disruption = walk[-1]
+    saves_nothing = lattice.append_cost - least_cost <= 2 * lattice.cost_tolerance
+    single = saves_nothing or most_disruption <= 2 * lattice.disruption_tolerance
     if not (single or takes_largest(lattice.measure)):
         return None
     return pareto_front(lattice.instance, lattice.measure, walk, partial(_first_moved, lattice))
@@ -38,30 +40,41 @@ def _by_promises_kept(lattice: Lattice) -> Front:
     Going back from the plan's end, job k starts a block that runs to `ends[k]`, and `ahead[k]`
     new jobs go before it. The other new jobs sit where they do if that block is kept in place too.
     """
-    planned, b = len(lattice.planned), lattice.instance.b
-    weights = lattice.growth[1:].tolist()
-    works = (lattice.planned * lattice.growth[:-1]).tolist()
-    ends, keys = list(range(1, planned + 1)), (lattice.planned / (1 + b * lattice.planned)).tolist()
-    for k in reversed(range(planned)):
-        while (after := ends[k]) < planned and keys[k] > keys[after]:
-            works[k], weights[k], ends[k] = works[k] + works[after], weights[k] + weights[after], ends[after]
-            keys[k] = works[k] / weights[k]
+    planned = len(lattice.planned)
+    ends, keys = _block_from_each(lattice)
     ahead = np.append(np.searchsorted(lattice.new_keys, keys), len(lattice.new))
-    paces, pushes = (
-        np.append(0, np.cumsum(x, dtype=np.longdouble)) for x in (lattice.pace, lattice.pace * lattice.new)
-    )
+    paces = np.append(0, np.cumsum(lattice.pace, dtype=np.longdouble))
+    pushes = np.append(0, np.cumsum(lattice.pace * lattice.new, dtype=np.longdouble))
 
-    def saved(slots: Ints, first: Ints, last: Ints) -> Floats:
-        work, jobs = lattice.work_behind[slots], lattice.jobs_behind[slots]
-        return work * (paces[last] - paces[first]) - jobs * (pushes[last] - pushes[first])
+    def saved(slots: Ints, first: Ints | int, last: Ints) -> Floats:
+        """Return what the new jobs from `first` up to `last` save by taking a slot."""
+        by_work = lattice.work_behind[slots] * (paces[last] - paces[first])
+        return by_work - lattice.jobs_behind[slots] * (pushes[last] - pushes[first])
 
-    slots, later = np.arange(planned + 1), np.array(ends, np.int64)
-    behind = [*saved(later, ahead[:-1], ahead[later]), 0.0]
+    block_ends = np.array(ends, np.int64)
+    saved_behind = [*saved(block_ends, ahead[:-1], ahead[block_ends]), 0.0]
     for k in reversed(range(planned)):
-        behind[k] += behind[ends[k]]
-    costs = lattice.append_cost - (saved(slots, 0 * slots, ahead) + behind).astype(float)
+        saved_behind[k] += saved_behind[ends[k]]
+    slots = np.arange(planned + 1)
+    costs = lattice.append_cost - (saved(slots, 0, ahead) + saved_behind).astype(float)
     points = np.column_stack([costs, planned - slots])
     return pareto_front(lattice.instance, lattice.measure, points, partial(_after_kept, lattice, ends, ahead))
+
+
+def _block_from_each(lattice: Lattice) -> tuple[list[int], list[float]]:
+    """Return the end and the key of the first block of each tail of the plan. A block takes in any with a lower key."""
+    planned = len(lattice.planned)
+    weights = lattice.growth[1:].tolist()
+    works = (lattice.planned * lattice.growth[:-1]).tolist()
+    ends = list(range(1, planned + 1))
+    keys = (lattice.planned / (1 + lattice.instance.b * lattice.planned)).tolist()
+    for k in reversed(range(planned)):
+        while (after := ends[k]) < planned and keys[k] > keys[after]:
+            works[k] += works[after]
+            weights[k] += weights[after]
+            ends[k] = ends[after]
+            keys[k] = works[k] / weights[k]
+    return ends, keys
 
 
 def _after_kept(lattice: Lattice, ends: list[int], ahead: Ints, k: int) -> Ints:

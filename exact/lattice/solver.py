@@ -36,11 +36,11 @@ def solve_lattice(
         return answer(front, status="exact", gap=0.0)
     hull = Hull(lattice)
     try:
-        front = _exact_front(hull, EXACT if insist else AUTO if budget is None else BUDGET, control)
+        front = _exact_front(hull, _limits_for(insist, budget), control)
         return answer(front, status="exact", gap=0.0)
     except TooMuchWork as reason:
         if insist and not control.timed:
-            to_disk = ", or `rushfront stream` to write it to disk" * isinstance(reason, TooManyPoints)
+            to_disk = ", or `rushfront stream` to write it to disk" if isinstance(reason, TooManyPoints) else ""
             raise LimitError(
                 f"the exact front is too large: {reason}. Use method auto, with a gap of {LEAST_GAP:g} or more, "
                 f"for a front with a proved gap{to_disk}"
@@ -50,6 +50,12 @@ def solve_lattice(
     front, proved = certified_front(hull, gap, control)
     result = answer(front, status="approximate", gap=proved)
     return result if budget is None else _settle_budget(result, hull, budget, control)
+
+
+def _limits_for(insist: bool, budget: float | None) -> Limits:
+    if insist:
+        return EXACT
+    return AUTO if budget is None else BUDGET
 
 
 def _exact_front(hull: Hull, limits: Limits, control: Control) -> Front:

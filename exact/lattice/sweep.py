@@ -37,10 +37,14 @@ def worth_compiling() -> bool:
 def plain_front(lattice: Lattice, label_limit: float = math.inf, control: Control | None = None) -> Front | None:
     """Return the front with its schedules, or None if that takes more labels than the limit."""
     global _swept
-    labels, links, made = np.array([[lattice.append_cost, 0.0]]), {}, 0
+    labels = np.array([[lattice.append_cost, 0.0]])
+    links = {}
+    made = 0
     for job, slot, node in _nodes(lattice):
-        labels, links[job, slot] = node.labels, (node.origin, node.inherited)
-        made, _swept = made + len(labels), _swept + len(labels)
+        labels = node.labels
+        links[job, slot] = (node.origin, node.inherited)
+        made += len(labels)
+        _swept += len(labels)
         if control:
             control.check()
         if made > label_limit:
@@ -58,17 +62,22 @@ def _nodes(lattice: Lattice) -> Iterator[tuple[int, int, _Node]]:
             both = np.concatenate([labels, moved])
             origin = nondominated(both, lattice.cost_tolerance, lattice.disruption_tolerance)
             node = _Node(both.take(origin, axis=0), origin, len(labels))
-            column[slot] = labels = node.labels
+            labels = node.labels
+            column[slot] = labels
             yield job, slot, node
 
 
 def _trace_back(lattice: Lattice, links: dict[tuple[int, int], tuple[Ints, int]], label: int) -> Ints:
-    slots, job, slot = lattice.last_slots.copy(), lattice.movable - 1, len(lattice.planned)
+    slots = lattice.last_slots.copy()
+    job = lattice.movable - 1
+    slot = len(lattice.planned)
     while job >= 0:
         origin, inherited = links[job, slot]
         label = int(origin[label])
         if label < inherited:
             slot -= 1
         else:
-            slots[job], label, job = slot, label - inherited, job - 1
+            slots[job] = slot
+            label -= inherited
+            job -= 1
     return lattice.order(slots)

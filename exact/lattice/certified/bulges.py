@@ -15,16 +15,19 @@ from core.runtime.control import Control, OutOfTime
 from exact.lattice.certified.hull_walks import Stretch, loose_corners
 from exact.lattice.hull import Hull, chord
 from exact.lattice.limits import EXACT
-from exact.lattice.windows import kernels
-from exact.lattice.windows.one_window import PerThread, load_kernels, prices_of
+from exact.lattice.windows.bounds import find_bounds, grid_of
+from exact.lattice.windows.one_window import PerThread, load_kernels
 from exact.limits import TooMuchWork
 
 #: Labels, in all, for the edges that need better schedules.
 THINNING_WORK = 1e9
 #: The sharper bound takes this many corners, and pools slots into this many classes.
-MOST_CORNERS, CLASSES = 20_000, 512
+MOST_CORNERS = 20_000
+CLASSES = 512
 #: Its slopes are this factor apart, and go this many steps beyond those of the hull.
-SLOPE_STEP, EXTRA_STEPS, MOST_SLOPES = 1.2, 16, 100
+SLOPE_STEP = 1.2
+EXTRA_STEPS = 16
+MOST_SLOPES = 100
 
 
 def close_gap(hull: Hull, stretches: list[Stretch], gap: float, control: Control) -> list[Ints]:
@@ -33,7 +36,8 @@ def close_gap(hull: Hull, stretches: list[Stretch], gap: float, control: Control
     load_kernels(control)
     with suppress(TooMuchWork, OutOfTime):  # What is left keeps the gap that it has.
         _sharpen(hull, [stretch for stretch in stretches if stretch.gap > gap], gap, control)
-        _search(hull, sorted((s for s in stretches if s.gap > gap), key=lambda s: -s.gap), gap, control, paths)
+        failing = [stretch for stretch in stretches if stretch.gap > gap]
+        _search(hull, sorted(failing, key=lambda stretch: -stretch.gap), gap, control, paths)
     return paths
 
 
@@ -42,45 +46,50 @@ def _sharpen(hull: Hull, failing: list[Stretch], gap: float, control: Control) -
 
     Each class of schedules has a hull of its own, and any one line under it bounds that class.
     """
-    lattice, (cost_range, disruption_range) = hull.lattice, hull.ranges
+    lattice = hull.lattice
     loose = [np.flatnonzero(stretch.gaps > gap) for stretch in failing]
     if sum(map(len, loose)) > MOST_CORNERS:
         return
-    cost, disruption, jobs = (
-        np.concatenate(parts) for parts in zip(*(loose_corners(hull, s, gap) for s in failing), strict=True)
-    )
+    by_stretch = [loose_corners(hull, stretch, gap) for stretch in failing]
+    cost, disruption, jobs = (np.concatenate(parts) for parts in zip(*by_stretch, strict=True))
     moving, row = np.unique(jobs, return_inverse=True)
     slots = np.arange(len(lattice.planned) + 1)
-    firsts = slots[:: -(-len(slots) // CLASSES)]
+    class_starts = slots[:: math.ceil(len(slots) / CLASSES)]
     cut_off = slots < lattice.first_slots[moving, None]
-    bound, prices = np.full((len(cost), len(firsts)), np.inf), prices_of(lattice)
+    bound = np.full((len(cost), len(class_starts)), np.inf)
+    grid = grid_of(lattice)
     for slope in _slopes([chord(stretch.left, stretch.right) for stretch in failing]):
         control.check()
         control.report("Closing the gap")
-        best = kernels.find_bounds(prices, slope)
-        least = np.minimum.reduceat(np.where(cut_off, np.inf, best.through[moving]), firsts, axis=1)
+        best = find_bounds(grid, slope)
+        least = np.minimum.reduceat(np.where(cut_off, np.inf, best.through[moving]), class_starts, axis=1)
         excess = cost - best.cost + slope * (disruption - best.disruption)
-        np.minimum(bound, (excess[:, None] - least[row]) / (cost_range + slope * disruption_range), out=bound)
+        scale = hull.cost_range + slope * hull.disruption_range
+        np.minimum(bound, (excess[:, None] - least[row]) / scale, out=bound)
     sharper = np.split(np.maximum(bound.max(axis=1), 0), np.cumsum([len(corners) for corners in loose]))
     for stretch, corners, gaps in zip(failing, loose, sharper, strict=False):
         stretch.gaps[corners] = np.minimum(stretch.gaps[corners], gaps)
 
 
 def _slopes(chords: list[float]) -> Floats:
-    low, high = min(chords) / SLOPE_STEP**EXTRA_STEPS, max(chords) * SLOPE_STEP**EXTRA_STEPS
-    return np.append(0.0, np.geomspace(low, high, min(math.ceil(math.log(high / low, SLOPE_STEP)), MOST_SLOPES)))
+    low = min(chords) / SLOPE_STEP**EXTRA_STEPS
+    high = max(chords) * SLOPE_STEP**EXTRA_STEPS
+    count = min(math.ceil(math.log(high / low, SLOPE_STEP)), MOST_SLOPES)
+    return np.append(0.0, np.geomspace(low, high, count))
 
 
 def _search(hull: Hull, failing: list[Stretch], gap: float, control: Control, paths: list[Ints]) -> None:
     """Run label setting with thinned lists on each edge, the worst first, and add its paths."""
-    aim, work = 0.9 * gap, 0
-    give = aim * hull.ranges[0], aim * hull.ranges[1]
+    aim = 0.9 * gap
+    give = (aim * hull.cost_range, aim * hull.disruption_range)
+    work = 0
     with control.threads() as (pool, stop):
         solver = PerThread(hull.lattice, EXACT.arena, stop)
         closed = control.map(pool, lambda s: solver.windows().thinned(s.left, s.right, give), failing, control.workers)
         for done, (stretch, (found, made)) in enumerate(zip(failing, closed, strict=True), 1):
             paths += found
-            stretch.gaps[:], work = aim, work + made
+            stretch.gaps[:] = aim
+            work += made
             control.report("Closing the gap", done, len(failing))
             # The first edges are the hardest, so this gives up early only if the rest is far out of reach.
             if work > THINNING_WORK * min(0.05 + 5 * done / len(failing), 1):

@@ -33,26 +33,29 @@ class Stretch(NamedTuple):
 def loose_corners(hull: Hull, stretch: Stretch, gap: float) -> tuple[Floats, Floats, Ints]:
     """Return the cost and disruption of each corner that misses `gap`, and the job that moves just before it."""
     loose = np.flatnonzero(stretch.gaps > gap)
-    cost, disruption = stretch.points[loose, 0], stretch.points[loose + 1, 1]
-    targets = np.maximum(disruption - gap * hull.ranges[1] - stretch.left.disruption, 0)
+    cost = stretch.points[loose, 0]
+    disruption = stretch.points[loose + 1, 1]
+    targets = np.maximum(disruption - gap * hull.disruption_range - stretch.left.disruption, 0)
     jobs = np.zeros(len(loose), np.int64)
-    moves = _walk(hull, stretch.left, stretch.right, targets)[1]
+    _, moves = _walk(hull, stretch.left, stretch.right, targets)
     jobs[: len(moves)] = moves[:, 0]
     return cost, disruption, jobs
 
 
 def walk_to(hull: Hull, left: Vertex, right: Vertex, disruption: float) -> Ints:
     """Return the last path on the way from one vertex to another whose disruption is within `disruption`."""
-    moves = _walk(hull, left, right, np.array([max(disruption - left.disruption, 0.0)]))[1]
+    _, moves = _walk(hull, left, right, np.array([max(disruption - left.disruption, 0.0)]))
     return slots_at(hull, left.slope, right.slope, *moves[0]) if len(moves) else hull.slots(left.slope)
 
 
 def _walk(hull: Hull, left: Vertex, right: Vertex, targets: Floats) -> tuple[Floats, Ints]:
     """Move one new job after another from `left` to `right`, and look at each added disruption in `targets`."""
-    lattice, start = hull.lattice, hull.slots(left.slope)
+    lattice = hull.lattice
+    start = hull.slots(left.slope)
     end = np.minimum(start, hull.slots(right.slope))
     jobs = np.flatnonzero(end < start)
-    saved_before, disruption_before = lattice.saving(jobs, start[jobs]), lattice.disruption(jobs, start[jobs])
+    saved_before = lattice.saving(jobs, start[jobs])
+    disruption_before = lattice.disruption(jobs, start[jobs])
     saved = _running(lattice.saving(jobs, end[jobs]) - saved_before)
     disruption = _running(lattice.disruption(jobs, end[jobs]) - disruption_before)
 
@@ -68,29 +71,31 @@ def _walk(hull: Hull, left: Vertex, right: Vertex, targets: Floats) -> tuple[Flo
 
 def length(hull: Hull, left: Vertex, right: Vertex) -> float:
     """Return the shares of both ranges that lie between two vertices, added up."""
-    return (left.cost - right.cost) / hull.ranges[0] + (right.disruption - left.disruption) / hull.ranges[1]
+    return (left.cost - right.cost) / hull.cost_range + (right.disruption - left.disruption) / hull.disruption_range
 
 
 def fill(hull: Hull, left: Vertex, right: Vertex, gap: float) -> Stretch:
     """Sample the schedules between two vertices, and bound their gap."""
-    cost_range, disruption_range = hull.ranges
     steps = math.ceil(length(hull, left, right) / gap)
     targets = np.linspace(0, right.disruption - left.disruption, steps, endpoint=False)
     sampled, moves = _walk(hull, left, right, targets)
     inside = (sampled[:, 1] > left.disruption) & (sampled[:, 1] < right.disruption)
-    points = np.concatenate([[left[:2], right[:2]], sampled[inside]])
+    points = np.concatenate([[left.point, right.point], sampled[inside]])
     moves = np.concatenate([[(-1, 0), (len(hull.lattice.new), 0)], moves[inside]])
     kept = nondominated(points)
-    points, moves = points[kept], moves[kept]
+    points = points[kept]
+    moves = moves[kept]
 
     slope = chord(left, right)
-    lowest, scale = hull.vertex(slope), cost_range + slope * disruption_range
-    cost, next_disruption = points[:-1, 0], points[1:, 1]
-    corners = cost - lowest.cost + slope * (next_disruption - lowest.disruption)
-    gaps = np.minimum(
-        corners / scale,
-        np.minimum((cost - right.cost) / cost_range, (next_disruption - left.disruption) / disruption_range),
-    )
+    lowest = hull.vertex(slope)
+    scale = hull.cost_range + slope * hull.disruption_range
+    # A missing point lies under a corner, above the line through `lowest`, and between the two vertices.
+    cost = points[:-1, 0]
+    next_disruption = points[1:, 1]
+    by_line = (cost - lowest.cost + slope * (next_disruption - lowest.disruption)) / scale
+    by_cost = (cost - right.cost) / hull.cost_range
+    by_disruption = (next_disruption - left.disruption) / hull.disruption_range
+    gaps = np.minimum(by_line, np.minimum(by_cost, by_disruption))
     depth = (left.cost - lowest.cost + slope * (left.disruption - lowest.disruption)) / scale
     return Stretch(left, right, points, moves, depth, gaps)
 
@@ -101,7 +106,8 @@ def _running(values: Floats) -> Floats:
 
 def slots_at(hull: Hull, left_slope: float, right_slope: float, job: int, slot: int) -> Ints:
     """Return the path of a move in a walk. The jobs before the first and after the last stand for the two ends."""
-    start, end = hull.slots(left_slope), hull.slots(right_slope)
+    start = hull.slots(left_slope)
+    end = hull.slots(right_slope)
     if not 0 <= job < len(start):
         return start if job < 0 else end
     return np.concatenate([np.minimum(start, end)[:job], [slot], start[job + 1 :]])

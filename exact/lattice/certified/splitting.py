@@ -19,19 +19,21 @@ from exact.lattice.hull import GRID_LIMIT, Hull, Vertex
 from exact.limits import DEFAULT_GAP, LEAST_GAP
 
 #: Splits that are made even after the deadline, as far as they fit in a few milliseconds' work.
-FIRST_SPLITS, FIRST_WORK = 64, 100_000
+FIRST_SPLITS = 64
+FIRST_WORK = 100_000
 MOST_SAMPLES = 20_000
 
 
 def certified_front(hull: Hull, gap: float, control: Control) -> tuple[Front, float]:
     """Return a front and its proved gap, which is above `gap` only if work or time ran out."""
-    lattice, stretches = hull.lattice, _split(hull, gap, control)
+    lattice = hull.lattice
+    stretches = _split(hull, gap, control)
     points = np.concatenate([stretch.points for stretch in stretches])
     slopes = np.repeat([(s.left.slope, s.right.slope) for s in stretches], [len(s.points) for s in stretches], axis=0)
     moves = np.concatenate([stretch.moves for stretch in stretches])
     front = pareto_front(lattice.instance, lattice.measure, points, partial(_order, hull, slopes, moves))
 
-    rounding = 4 * max(lattice.cost_tolerance / hull.ranges[0], lattice.disruption_tolerance / hull.ranges[1])
+    rounding = 4 * max(lattice.cost_tolerance / hull.cost_range, lattice.disruption_tolerance / hull.disruption_range)
     wanted = max(gap - rounding, gap / 2)
     if any(stretch.gap > wanted for stretch in stretches) and lattice.cells <= GRID_LIMIT and not control.expired():
         from exact.lattice.certified.bulges import close_gap
@@ -63,10 +65,11 @@ def _split(hull: Hull, gap: float, control: Control) -> list[Stretch]:
         return fill(hull, left, right, max(step, length(hull, left, right) / MOST_SAMPLES))
 
     done: list[Stretch] = []
-    todo, splits = [(-math.inf, 0.0, sample(hull.undisturbed, hull.cheapest))], 0
+    todo = [(-math.inf, 0.0, sample(hull.undisturbed, hull.cheapest))]
+    splits = 0
     free_splits = min(FIRST_SPLITS, FIRST_WORK // hull.vertex_work) if gap >= DEFAULT_GAP else 0
     while todo and (splits < free_splits or not control.expired()):
-        stretch = heapq.heappop(todo)[2]
+        *_, stretch = heapq.heappop(todo)
         # The first split finds the knee. Later ones also keep the points close to the true front.
         wanted = not splits or stretch.gap > 0.9 * gap or stretch.depth > gap / 16
         if wanted and (middle := hull.between(stretch.left, stretch.right)):
@@ -88,4 +91,6 @@ def _split(hull: Hull, gap: float, control: Control) -> list[Stretch]:
 
 def _fill_in_time(hull: Hull, stretch: Stretch, step: float, control: Control) -> Stretch:
     task = partial(fill, hull, stretch.left, stretch.right, step)
-    return control.run(lambda _: task()) if length(hull, stretch.left, stretch.right) > step * MOST_SAMPLES else task()
+    if length(hull, stretch.left, stretch.right) > step * MOST_SAMPLES:
+        return control.run(lambda _: task())
+    return task()

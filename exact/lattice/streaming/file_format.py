@@ -1,6 +1,7 @@
 """The file format of a streamed front, and its reader. docs/large.md describes the format."""
 
 import json
+import os
 import struct
 import zlib
 from collections.abc import Iterator
@@ -56,7 +57,8 @@ class StoredFront:
         self._blocks = [block for block in self._blocks if block.points]
         self._ends = np.cumsum([block.points for block in self._blocks])
         self.instance = self._lattice.instance
-        self.measure, self.scope = self._lattice.measure, self._lattice.scope
+        self.measure = self._lattice.measure
+        self.scope = self._lattice.scope
 
     def __len__(self) -> int:
         return int(self._ends[-1])
@@ -77,9 +79,8 @@ class StoredFront:
     def within(self, budget: float) -> int:
         """Return the index of the cheapest point whose disruption is at most `budget`."""
         allowed = allowance(self.instance, self.measure, budget)
-        block = max(
-            int(np.searchsorted([block.first_disruption for block in self._blocks], allowed, side="right")) - 1, 0
-        )
+        firsts = [block.first_disruption for block in self._blocks]
+        block = max(int(np.searchsorted(firsts, allowed, side="right")) - 1, 0)
         inside = int(np.searchsorted(self._read(block)[:, 1], allowed, side="right"))
         return int(self._ends[block]) - self._blocks[block].points + inside - 1
 
@@ -110,7 +111,8 @@ def is_stream(path: PathLike) -> bool:
 
 def header_bytes(lattice: Lattice, blocks: int, cut: str) -> bytes:
     """Return the start of a file. `cut` identifies how the front is cut into blocks."""
-    instance, planned = lattice.instance, len(lattice.instance.planned)
+    instance = lattice.instance
+    planned = len(instance.planned)
     jobs = list(zip(instance.names, instance.durations.tolist(), strict=True))
     described = {"planned": jobs[:planned], "new": jobs[planned:], "a": instance.a, "b": instance.b}
     described |= {"now": instance.now, "starts": instance.starts.tolist()}
@@ -138,15 +140,15 @@ def block_bytes(points: Floats) -> bytes:
     bits = np.ascontiguousarray(points.T, "<f8").view("<i8")
     steps = np.diff(bits, prepend=0).astype("<i8")
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    data = (
-        packer.compress(steps.view(np.uint8).reshape(2, len(points), 8).transpose(0, 2, 1).tobytes()) + packer.flush()
-    )
+    planes = steps.view(np.uint8).reshape(2, len(points), 8).transpose(0, 2, 1)
+    data = packer.compress(planes.tobytes()) + packer.flush()
     return _BLOCK.pack(len(points), len(data), zlib.crc32(data), points[0, 1] if len(points) else 0.0) + data
 
 
 def list_blocks(file: BinaryIO) -> Iterator[Block]:
     """Yield the whole blocks from the file's position on."""
-    offset, end = file.tell(), file.seek(0, 2)
+    offset = file.tell()
+    end = file.seek(0, os.SEEK_END)
     while offset + _BLOCK.size <= end:
         file.seek(offset)
         block = Block(offset + _BLOCK.size, *_BLOCK.unpack(file.read(_BLOCK.size)))
@@ -160,7 +162,10 @@ def read_block(file: BinaryIO, block: Block) -> Floats | None:
     """Return a block's points, or None if it is damaged."""
     file.seek(block.offset)
     data = file.read(block.size)
-    if not data or zlib.crc32(data) != block.checksum or len(data := zlib.decompress(data)) != 16 * block.points:
+    if not data or zlib.crc32(data) != block.checksum:
+        return None
+    data = zlib.decompress(data)
+    if len(data) != 16 * block.points:
         return None
     planes = np.frombuffer(data, np.uint8).reshape(2, 8, block.points)
     steps = np.ascontiguousarray(planes.transpose(0, 2, 1)).view("<i8")[:, :, 0]

@@ -35,7 +35,8 @@ def stream_front(
     file is the same, byte for byte. `executor` is a `concurrent.futures.Executor`, the address
     of a Dask scheduler, or None for `workers` local threads.
     """
-    control, lattice = Control(None, workers, progress), Lattice(instance, disruption)
+    control = Control(None, workers, progress)
+    lattice = Lattice(instance, disruption)
     check_writable(path)
     if short := short_front(lattice):
         with replacing(path) as scratch:
@@ -57,7 +58,9 @@ def _write(hull: Hull, path: Path, executor: Executor | str | None, control: Con
     from exact.lattice.windows.one_window import PerThread, load_kernels
     from exact.lattice.windows.whole_front import batches, stitch
 
-    lattice, ends, part = hull.lattice, hull.window_ends(), Path(f"{path}.part")
+    lattice = hull.lattice
+    ends = hull.window_ends()
+    part = Path(f"{path}.part")
     todo = batches(ends)
     header = header_bytes(lattice, len(todo), hashlib.sha256(ends.tobytes()).hexdigest()[:16])
     if not isinstance(executor, str):
@@ -97,10 +100,15 @@ def _resume(file: BinaryIO, header: bytes, part: Path) -> tuple[int, float]:
         file.truncate(0)
         file.write(header)
         return 0, math.inf
-    done, end, last_cost = 0, len(header), math.inf
+    done = 0
+    end = len(header)
+    last_cost = math.inf
     for block in list(list_blocks(file)):
         if (points := read_block(file, block)) is None:
             break
-        done, end, last_cost = done + 1, block.offset + block.size, points[-1, 0] if len(points) else last_cost
+        done += 1
+        end = block.offset + block.size
+        if len(points):
+            last_cost = points[-1, 0]
     file.truncate(end)
     return done, last_cost

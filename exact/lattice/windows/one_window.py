@@ -14,12 +14,22 @@ from core.lattice import Lattice
 from core.runtime.control import Control, OutOfTime
 from core.runtime.jit import announcing_compilation
 from exact.lattice.hull import Hull, Vertex, chord
-from exact.lattice.windows import kernels
+from exact.lattice.windows.bounds import Bounds, find_bounds, grid_of
+from exact.lattice.windows.label_lists import COST, DISRUPTION
+from exact.lattice.windows.passes import OVER_LIMIT, STOPPED, Pass, Trace, sweep, trace_back
+from exact.lattice.windows.proving import MOST, highest_corner, prove
 from exact.limits import TooMuchWork
 
 _Answer = TypeVar("_Answer", bound=tuple[object, ...])
-#: Hull points that bound some windows in a row, and whether the last of them ends the front.
-Batch = tuple[Floats, bool]
+#: A label stands for a point if it lies within this many tolerances of it.
+NEAR = 4
+
+
+class Batch(NamedTuple):
+    """Hull points that bound some windows in a row, and whether the last of them ends the front."""
+
+    ends: Floats
+    is_last: bool
 
 
 class Piece(NamedTuple):
@@ -42,7 +52,7 @@ class Windows:
 
     def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
         self.lattice = lattice
-        self._prices = prices_of(lattice)
+        self._grid = grid_of(lattice)
         self._tolerance = np.array([lattice.cost_tolerance, lattice.disruption_tolerance])
         self._limit = arena_limit
         self._arena = np.empty((min(arena_limit, 1 << 17), 2))
@@ -50,30 +60,34 @@ class Windows:
 
     def solve(self, batch: Batch) -> Piece:
         """Return every Pareto point of a batch. Its last hull point belongs to the next batch, if there is one."""
-        proof, ends = self._prove_batch(*batch), batch[0]
+        proof = self._prove_batch(batch)
         points = proof.points
-        if ends[0, 1] == 0:  # Appending starts every front, exactly, however near the next point is.
-            points = points[np.searchsorted(points[:, 1], 0, side="right") :]
-            points = np.concatenate([ends[:1], past_seam(points, ends[0, 0], self.lattice)[0]])
-        return Piece(points, proof.work + len(proof.passes) * (self.lattice.cells // 4))
+        first = batch.ends[0]
+        if first[DISRUPTION] == 0:  # Appending starts every front, exactly, however near the next point is.
+            points = points[np.searchsorted(points[:, DISRUPTION], 0, side="right") :]
+            points = np.concatenate([[first], past_seam(points, first[COST], self.lattice)])
+        return Piece(points, proof.work + len(proof.passes) * set_up_work(self.lattice))
 
     def cheapest_within(self, left: Vertex, right: Vertex, allowed: float) -> list[Ints]:
         """Return the cheapest path within the allowed disruption on this hull edge, unless that is `left`."""
-        proof = self._prove(np.array([left[:2], right[:2]]), allowed)
-        return [slots for point in proof.points[-1:] if (slots := self._find(proof, point)) is not None]
+        proof = self._prove(np.array([left.point, right.point]), allowed)
+        slots = self._find(proof, proof.points[-1]) if len(proof.points) else None
+        return [] if slots is None else [slots]
 
     def reach(self, slope: float, point: Floats) -> Ints | None:
         """Look for a Pareto point's path with one narrow pass. A slope near the point keeps it quick."""
-        bounds, slack = kernels.find_bounds(self._prices, slope), 4 * self._tolerance
-        excess = point[0] + slack[0] - bounds.cost + slope * (point[1] + slack[1] - bounds.disruption)
-        return self._trace(bounds, (point[1] - slack[1], point[1] + slack[1], excess, 0.0), point)
+        bounds = find_bounds(self._grid, slope)
+        most_cost, most_disruption = point + NEAR * self._tolerance
+        least_disruption = point[DISRUPTION] - NEAR * self._tolerance[DISRUPTION]
+        excess = most_cost - bounds.cost + slope * (most_disruption - bounds.disruption)
+        return self._trace(bounds, Pass(least_disruption, most_disruption, excess, 0.0), point)
 
     def replay(self, batch: Batch, point: Floats) -> Ints | None:
         """Find a point's path by solving its batch again, in the very same way.
 
         A narrow pass merges labels in another order, so it can miss a point that has a rival within the tolerance.
         """
-        return self._find(self._prove_batch(*batch), point)
+        return self._find(self._prove_batch(batch), point)
 
     def thinned(self, left: Vertex, right: Vertex, give: tuple[float, float]) -> tuple[list[Ints], int]:
         """Return paths that come within `give`, in cost and disruption, of each point on a hull edge.
@@ -82,77 +96,96 @@ class Windows:
         allows. The first pass thins hard and proves no reach, which is enough where the front hugs
         the hull. Later ones thin so finely that they lose at most the cost given. Also returns the work.
         """
-        bounds, band = kernels.find_bounds(self._prices, chord(left, right)), give[0] / 2
-        allowance, reach, work = give[0] + bounds.slope * give[1], 0.0, 0
-        limits = left.disruption, right.disruption, allowance, band / 2
+        bounds = find_bounds(self._grid, chord(left, right))
+        band = give[COST] / 2
+        allowance = give[COST] + bounds.slope * give[DISRUPTION]
+        proved_reach = 0.0
+        work = 0
+        limits = Pass(left.disruption, right.disruption, reach=allowance, grain=band / 2)
         while True:
             trace = self._sweep(bounds, limits)
             start, end = trace.edges[-2:]
-            work += int(end) + self.lattice.cells // 4
-            kept = start + np.sort(np.unique(np.floor(self._arena[start:end, 0] / band), return_index=True)[1])
-            needed = kernels.highest_corner(bounds, self._arena[kept], left[:2], right.disruption) - allowance
-            if needed <= reach:
-                return [kernels.trace_back(self._prices, bounds, trace, self._arena, label) for label in kept], work
-            reach = min(needed + band, 3 * (reach + allowance))
-            swept = len(self._sweep(bounds, (math.inf, math.inf, reach + band, 0.0)).jobs)  # Keeps no label.
-            limits = left.disruption, right.disruption, reach + band, band / max(swept, 1)
+            work += int(end) + set_up_work(self.lattice)
+            _, first_in_band = np.unique(np.floor(self._arena[start:end, COST] / band), return_index=True)
+            kept = start + np.sort(first_in_band)
+            needed = highest_corner(bounds, self._arena[kept], left.cost, right.disruption) - allowance
+            if needed <= proved_reach:
+                return [trace_back(self._grid, bounds, trace, self._arena, label) for label in kept], work
+            proved_reach = min(needed + band, 3 * (proved_reach + allowance))
+            reach = proved_reach + band
+            swept = len(self._sweep(bounds, Pass(math.inf, math.inf, reach, 0.0)).jobs)  # It keeps no label.
+            limits = limits._replace(reach=reach, grain=band / max(swept, 1))
 
-    def _prove_batch(self, ends: Floats, last: bool) -> _Proof:
-        return self._prove(ends, ends[-1, 1] + self.lattice.disruption_tolerance * (4 if last else -1))
+    def _prove_batch(self, batch: Batch) -> _Proof:
+        past_the_end = NEAR if batch.is_last else -1
+        return self._prove(batch.ends, batch.ends[-1, DISRUPTION] + self.lattice.disruption_tolerance * past_the_end)
 
     def _prove(self, ends: Floats, most_disruption: float) -> _Proof:
-        arguments = self._prices, np.array(ends, order="C"), float(most_disruption)
-        return _Proof(*self._fit(lambda: kernels.prove(*arguments, self._arena, self._stop))[1:])
+        ends = np.array(ends, order="C")
+        _, work, points, passes = self._fit(
+            lambda: prove(self._grid, ends, float(most_disruption), self._arena, self._stop)
+        )
+        return _Proof(work, points, passes)
 
     def _find(self, proof: _Proof, point: Floats) -> Ints | None:
-        for slope, least, most, reach in proof.passes[point[1] <= proof.passes[:, 2]].tolist():
-            bounds = kernels.find_bounds(self._prices, slope)
-            if (slots := self._trace(bounds, (least, most, reach, 0.0), point)) is not None:
+        for slope, least, most, reach in proof.passes[point[DISRUPTION] <= proof.passes[:, MOST]].tolist():
+            slots = self._trace(find_bounds(self._grid, slope), Pass(least, most, reach, 0.0), point)
+            if slots is not None:
                 return slots
         return None
 
-    def _trace(self, bounds: kernels.Bounds, limits: kernels.Limits, point: Floats) -> Ints | None:
+    def _trace(self, bounds: Bounds, limits: Pass, point: Floats) -> Ints | None:
         """Run a pass, and return the slots of its label at a point if it has one."""
-        trace, offset = self._sweep(bounds, limits), point - (bounds.cost, bounds.disruption)
-        misses = (np.abs(self._arena[trace.edges[-2] : trace.edges[-1]] - offset) / self._tolerance).max(axis=1)
-        if misses.min(initial=math.inf) > 4:
+        trace = self._sweep(bounds, limits)
+        start, end = trace.edges[-2:]
+        wanted = point - (bounds.cost, bounds.disruption)
+        misses = (np.abs(self._arena[start:end] - wanted) / self._tolerance).max(axis=1)
+        if misses.min(initial=math.inf) > NEAR:
             return None
-        return kernels.trace_back(self._prices, bounds, trace, self._arena, trace.edges[-2] + int(misses.argmin()))
+        return trace_back(self._grid, bounds, trace, self._arena, start + int(misses.argmin()))
 
-    def _sweep(self, bounds: kernels.Bounds, limits: kernels.Limits) -> kernels.Trace:
-        return self._fit(lambda: kernels.sweep(self._prices, bounds, limits, self._arena, self._stop))[1]
+    def _sweep(self, bounds: Bounds, limits: Pass) -> Trace:
+        _, trace = self._fit(lambda: sweep(self._grid, bounds, limits, self._arena, self._stop))
+        return trace
 
     def _fit(self, attempt: Callable[[], _Answer]) -> _Answer:
-        while (answer := attempt())[0] == kernels.OVER_LIMIT:
+        """Call a kernel, whose answer begins with how it ended, until the arena is large enough."""
+        while True:
+            answer = attempt()
+            ending = answer[0]
+            if ending == STOPPED:
+                raise OutOfTime
+            if ending != OVER_LIMIT:
+                return answer
             if len(self._arena) >= self._limit:
                 raise TooMuchWork(f"one window of it needs more than {self._limit:,} labels")
             self._arena = np.empty((min(self._limit, 8 * len(self._arena)), 2))
-        if answer[0] == kernels.STOPPED:
-            raise OutOfTime
-        return answer
 
 
 class PerThread:
     """A window solver for any executor: each thread gets an arena, and it can be sent to another process."""
 
     def __init__(self, lattice: Lattice, arena_limit: int, stop: Ints | None = None) -> None:
-        self._arguments = lattice, arena_limit, stop
+        self._lattice = lattice
+        self._arena_limit = arena_limit
+        self._stop = stop
         self._local = threading.local()
 
     def __reduce__(self) -> tuple[type, tuple[Lattice, int]]:
-        return PerThread, self._arguments[:2]
+        return PerThread, (self._lattice, self._arena_limit)
 
     def windows(self) -> Windows:
         if not hasattr(self._local, "windows"):
-            self._local.windows = Windows(*self._arguments)
+            self._local.windows = Windows(self._lattice, self._arena_limit, self._stop)
         return self._local.windows
 
     def solve(self, batch: Batch) -> Piece:
         return self.windows().solve(batch)
 
 
-def prices_of(lattice: Lattice) -> kernels.Prices:
-    return kernels.Prices(*(getattr(lattice, name) for name in kernels.Prices._fields))
+def set_up_work(lattice: Lattice) -> int:
+    """Return what finding a window's bounds costs, counted in labels."""
+    return lattice.cells // 4
 
 
 def load_kernels(control: Control) -> None:
@@ -167,9 +200,9 @@ def _solve_a_tiny_window() -> None:
     Windows(hull.lattice, 64).cheapest_within(hull.undisturbed, hull.cheapest, 0.0)
 
 
-def past_seam(points: Floats, cost_before: float, lattice: Lattice) -> tuple[Floats, float]:
-    """Drop a stretch's first points if they are no cheaper than the point before. Also return the last cost."""
+def past_seam(points: Floats, cost_before: float, lattice: Lattice) -> Floats:
+    """Drop a stretch's first points if they are no cheaper than the point before."""
     skip = 0
-    while skip < len(points) and points[skip, 0] >= cost_before - lattice.cost_tolerance:
+    while skip < len(points) and points[skip, COST] >= cost_before - lattice.cost_tolerance:
         skip += 1
-    return points[skip:], points[-1, 0] if skip < len(points) else cost_before
+    return points[skip:]

@@ -1,8 +1,8 @@
 """The whole front, from its windows."""
 
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,17 @@ from core.lattice import Lattice
 from core.runtime.control import Control
 from exact.lattice.hull import Hull, chord
 from exact.lattice.limits import EXACT, Limits, TooManyPoints
-from exact.lattice.windows.one_window import Batch, PerThread, Piece, Windows, load_kernels, past_seam
+from exact.lattice.windows.label_lists import COST, DISRUPTION
+from exact.lattice.windows.one_window import (
+    NEAR,
+    Batch,
+    PerThread,
+    Piece,
+    Windows,
+    load_kernels,
+    past_seam,
+    set_up_work,
+)
 from exact.limits import TooMuchWork
 
 #: Windows to a batch. It is fixed, so that the answer does not depend on the number of workers.
@@ -24,66 +34,91 @@ PROBES = 12
 
 def whole_front(hull: Hull, limits: Limits, control: Control, inline: bool = False) -> Front:
     """Return the exact front, or raise `TooMuchWork` or `OutOfTime`. `inline` spares a small one the threads."""
-    lattice, ends = hull.lattice, hull.window_ends(control)
-    if len(ends) * (lattice.cells // 4) > limits.work:
-        raise TooMuchWork(f"it needs more than {limits.work:,.0f} steps")
+    lattice = hull.lattice
+    ends = hull.window_ends(control)
+    _check(len(ends) * set_up_work(lattice), 0, limits, "")
     load_kernels(control)
-    work, size, kept, todo = 0, 0, list[Floats](), batches(ends)
-    with ExitStack() as stack:
-        solved: Iterator[Piece]
-        if inline:
-            probe, solved = None, map(Windows(lattice, limits.arena).solve, todo)
-        else:
-            pool, stop = stack.enter_context(control.threads())
-            probe = pool.submit(_probe, lattice, ends, limits, stop) if len(ends) > 4 * PROBES else None
-            solved = control.map(pool, PerThread(lattice, limits.arena, stop).solve, todo, 8 * control.workers)
-        for piece in stitch(solved, lattice):
-            if probe and not kept:
-                control.wait(probe)
-            work, size = work + piece.work, size + len(piece.points)
-            _check(work, size, limits, "")
-            kept.append(piece.points)
-            control.check()
-            control.report("Solving", len(kept), len(todo))
-    points = np.concatenate(kept)
+    todo = batches(ends)
+    if inline:
+        points = _gather(map(Windows(lattice, limits.arena).solve, todo), len(todo), lattice, limits, control)
+    else:
+        with closing(_on_threads(lattice, ends, limits, control)) as solved:
+            points = _gather(solved, len(todo), lattice, limits, control)
     return Front(lattice.instance, lattice.measure, points, partial(order_at, hull, points))
+
+
+def _gather(pieces: Iterable[Piece], count: int, lattice: Lattice, limits: Limits, control: Control) -> Floats:
+    """Join so many pieces as they come, while they stay within the limits."""
+    work = 0
+    size = 0
+    kept = []
+    for piece in stitch(pieces, lattice):
+        work += piece.work
+        size += len(piece.points)
+        _check(work, size, limits, "")
+        kept.append(piece.points)
+        control.check()
+        control.report("Solving", len(kept), count)
+    return np.concatenate(kept)
+
+
+def _on_threads(lattice: Lattice, ends: Floats, limits: Limits, control: Control) -> Generator[Piece, None, None]:
+    """Yield each batch's piece in order. On a long front, a probe must first find that it can fit."""
+    with control.threads() as (pool, stop):
+        probe = pool.submit(_probe, lattice, ends, limits, stop) if len(ends) > 4 * PROBES else None
+        solver = PerThread(lattice, limits.arena, stop)
+        for piece in control.map(pool, solver.solve, batches(ends), 8 * control.workers):
+            if probe:
+                control.wait(probe)
+                probe = None
+            yield piece
 
 
 def order_at(hull: Hull, points: Floats, k: int) -> Ints:
     """Work out the order of jobs that reaches point k of an exact front."""
-    lattice, point = hull.lattice, points[k]
+    lattice = hull.lattice
+    point = points[k]
+    cost, disruption = point
+    if disruption == 0:
+        return lattice.order(lattice.last_slots)
     windows = Windows(lattice, 2 * EXACT.arena)
-    if (slots := windows.reach(chord(*hull.edge_at(point[1])), point) if point[1] else lattice.last_slots) is not None:
+    slots = windows.reach(chord(*hull.edge_at(disruption)), point)
+    if slots is not None:
         return lattice.order(slots)
     for batch in batches(hull.window_ends()):
-        if (
-            batch[0][-1, 1] + 4 * lattice.disruption_tolerance >= point[1]
-            and (slots := windows.replay(batch, point)) is not None
-        ):
-            return lattice.order(slots)
-    raise InputError(f"no schedule has cost {point[0]:g} and disruption {point[1]:g}")
+        if batch.ends[-1, DISRUPTION] + NEAR * lattice.disruption_tolerance >= disruption:
+            slots = windows.replay(batch, point)
+            if slots is not None:
+                return lattice.order(slots)
+    raise InputError(f"no schedule has cost {cost:g} and disruption {disruption:g}")
 
 
 def batches(ends: Floats) -> list[Batch]:
-    """Group windows into tasks. The flag marks the last one."""
-    return [(ends[k : k + BATCH + 1], k + BATCH >= len(ends) - 1) for k in range(0, len(ends) - 1, BATCH)]
+    """Group windows into tasks."""
+    windows = len(ends) - 1
+    return [Batch(ends[k : k + BATCH + 1], is_last=k + BATCH >= windows) for k in range(0, windows, BATCH)]
 
 
 def stitch(pieces: Iterable[Piece], lattice: Lattice, cost_before: float = math.inf) -> Iterator[Piece]:
     """Trim consecutive pieces so that together they are one front."""
     for piece in pieces:
-        points, cost_before = past_seam(piece.points, cost_before, lattice)
+        points = past_seam(piece.points, cost_before, lattice)
+        if len(points):
+            cost_before = points[-1, COST]
         yield Piece(points, piece.work)
 
 
 def _probe(lattice: Lattice, ends: Floats, limits: Limits, stop: Ints) -> None:
     """Solve a few windows from all over the front, and give up early if the rest cannot fit."""
-    count, work, size = len(ends) - 1, 0, 0
+    count = len(ends) - 1
+    work = 0
+    size = 0
     windows = Windows(lattice, int(min(limits.arena, 50 * limits.work / count)), stop)
     for taken in range(1, PROBES + 1):
         k = int(count * (taken * 0.618034 % 1))  # Golden-ratio steps spread evenly at any length.
-        piece = windows.solve((ends[k : k + 2], False))
-        work, size = work + piece.work, size + len(piece.points)
+        piece = windows.solve(Batch(ends[k : k + 2], is_last=False))
+        work += piece.work
+        size += len(piece.points)
         # Dividing by more windows than were taken keeps one heavy window from deciding.
         _check(work * count / (taken + 3), size * count / (taken + 3), limits, "by a sample, ")
 
