@@ -50,7 +50,8 @@ def amosa(search: Search) -> Front:
     search.climb(population)
     search.update_archive(population)
     search.record(0, search.archived())
-    current, steps = search.pick_current(), search.size * search.parameters.chain_length
+    current = search.pick_current()
+    steps = search.size * search.parameters.chain_length
     for iteration in search.iterations(steps):
         search.metropolis(current, temperature, steps)
         temperature = search.cool(temperature)
@@ -68,7 +69,8 @@ def run_heuristic(
     control: Control | None = None,
 ) -> Result:
     """Run one of the four heuristics."""
-    osf, control = check_choice("method", method, METHODS) == "hmha-osf", control or Control()
+    osf = check_choice("method", method, METHODS) == "hmha-osf"
+    control = control or Control()
     check_serves(method, list(instance.fields))
     search = Search(instance, measure, osf, parameters or Parameters(), check_count("seed", seed), control)
     with announcing_compilation(control):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.runtime.jit import kernel
+from core.runtime.jit import helper, kernel
 from heuristics.encoding import Genes
 from heuristics.variation import copy_genes
 
@@ -34,45 +34,61 @@ def cluster(points: Floats, count: int) -> Ints:
     size = len(points)
     if size <= count:
         return np.arange(size)
-    spans = points[-1, 0] - points[0, 0], points[-1, 1] - points[0, 1]
-    gaps, ends_cluster = np.empty(size - 1), np.zeros(size, np.bool_)
+    spans = (points[-1, 0] - points[0, 0], points[-1, 1] - points[0, 1])
+    gaps = np.empty(size - 1)
     for k in range(size - 1):
         gaps[k] = _distance(points, k, k + 1, spans)
     by_width = np.argsort(gaps, kind="mergesort")
+    ends_cluster = np.zeros(size, np.bool_)
     for k in range(size - count, size - 1):
         ends_cluster[by_width[k]] = True
 
-    kept, start, found = np.empty(count, np.int64), 0, 0
-    for end in range(size):
-        if ends_cluster[end]:
-            least = np.inf
-            for member in range(start, end + 1):
-                total = 0.0
-                for other in range(start, end + 1):
-                    total += _distance(points, member, other, spans)
-                if total < least:
-                    least, kept[found] = total, member
-            start, found = end + 1, found + 1
-    kept[0], kept[-1] = 0, size - 1
+    kept = np.empty(count, np.int64)
+    start = 0
+    found = 0
+    for last in range(size):
+        if ends_cluster[last]:
+            kept[found] = _most_central(points, start, last + 1, spans)
+            start = last + 1
+            found += 1
+    kept[0] = 0
+    kept[-1] = size - 1
     return kept
 
 
-@kernel
+@helper
+def _most_central(points: Floats, start: int, end: int, spans: tuple[float, float]) -> int:
+    central = start
+    least = np.inf
+    for member in range(start, end):
+        total = 0.0
+        for other in range(start, end):
+            total += _distance(points, member, other, spans)
+        if total < least:
+            least = total
+            central = member
+    return central
+
+
+@helper
 def _distance(points: Floats, one: int, other: int, spans: tuple[float, float]) -> float:
-    cost, disruption = (points[one, 0] - points[other, 0]) / spans[0], (points[one, 1] - points[other, 1]) / spans[1]
+    cost = (points[one, 0] - points[other, 0]) / spans[0]
+    disruption = (points[one, 1] - points[other, 1]) / spans[1]
     return np.sqrt(cost * cost + disruption * disruption)
 
 
 @kernel
 def _move(archive: Archive, source: int, target: int) -> None:
     copy_genes(archive.genes[source], archive.genes[target])
-    archive.points[target, 0], archive.points[target, 1] = archive.points[source, 0], archive.points[source, 1]
+    archive.points[target, 0] = archive.points[source, 0]
+    archive.points[target, 1] = archive.points[source, 1]
 
 
 @kernel
 def admit(archive: Archive, genes: Genes, cost: float, disruption: float) -> None:
     """Add an individual that no member dominates, drop those that it dominates or equals, and cluster past SL."""
-    size, at = archive.size[0], 0
+    size = archive.size[0]
+    at = 0
     while at < size and archive.points[at, 1] < disruption:
         at += 1
     end = at
@@ -85,7 +101,8 @@ def admit(archive: Archive, genes: Genes, cost: float, disruption: float) -> Non
         for member in range(end, size):
             _move(archive, member, member - (end - at - 1))
     copy_genes(genes, archive.genes[at])
-    archive.points[at, 0], archive.points[at, 1] = cost, disruption
+    archive.points[at, 0] = cost
+    archive.points[at, 1] = disruption
     archive.size[0] = size + 1 - (end - at)
     if archive.size[0] == len(archive.points):
         kept = cluster(archive.points, archive.hard_limit)

@@ -20,7 +20,8 @@ from core.runtime.jit import kernel
 from core.schedule import evaluate, with_frozen
 
 Genes = NDArray[np.int32]
-_LANES = 32
+#: This many individuals are timed side by side.
+_ABREAST = 32
 
 
 class Space(NamedTuple):
@@ -37,7 +38,8 @@ class Encoding:
     def __init__(self, instance: Instance, measure: str, osf: bool) -> None:
         check_serves("hmha-osf" if osf else "hmha", list(instance.fields), "this encoding")
         self.instance = instance
-        planned, jobs = len(instance.open_planned), len(instance.names) - instance.frozen
+        planned = len(instance.open_planned)
+        jobs = len(instance.open_jobs)
         if osf:
             lattice = Lattice(instance)
             self._jobs = lattice.order(lattice.last_slots)[instance.frozen :] - instance.frozen
@@ -56,7 +58,8 @@ class Encoding:
         return with_frozen(self.instance, self._jobs[order])
 
     def genes(self, order: ArrayLike) -> Genes:
-        frozen, planned = self.instance.frozen, self.problem.planned
+        frozen = self.instance.frozen
+        planned = self.problem.planned
         schedule = evaluate(self.instance, order)
         positions = np.argsort(schedule.order[frozen:])[self._jobs].astype(np.int32)
         if not self.space.osf:
@@ -87,19 +90,26 @@ def decode(osf: bool, planned: int, genes: Genes, order: Genes) -> None:
         order[np.uint32(position)] = 1
     moved = 0
     for place in range(len(order)):  # Arithmetic in place of branches, which could not be predicted.
-        is_moved, other = order[place], place - moved * (place - moved < planned)
-        order[place] = other + is_moved * (planned + moved - other)
+        is_moved = order[place]
+        plan_goes_on = np.int64(place - moved < planned)
+        unmoved_job = place - moved * plan_goes_on
+        moved_job = planned + moved
+        order[place] = unmoved_job + is_moved * (moved_job - unmoved_job)
         moved += is_moved
 
 
 @kernel
 def score(problem: Problem, order: Genes) -> tuple[float, float]:
     """Return an order's cost and disruption."""
-    time, cost, total, largest = problem.start, 0.0, 0.0, 0.0
+    time = problem.start
+    cost = 0.0
+    total = 0.0
+    largest = 0.0
     for place in range(len(order)):
         time, part = run_job(problem, order[place], place, time)
         cost += problem.jobs[np.uint32(order[place]), WEIGHT] * time
-        total, largest = total + part, max(largest, part)
+        total += part
+        largest = max(largest, part)
     return cost, largest if problem.takes_largest else total
 
 
@@ -110,24 +120,31 @@ def score_all(problem: Problem, osf: bool, population: Genes) -> Floats:
     A finish time waits for the one before it, so several individuals are timed side by side.
     """
     size = len(problem.jobs)
-    points, orders = np.empty((len(population), 2)), np.zeros((_LANES, size), np.int32)
-    time, cost, total, largest = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES), np.empty(_LANES)
-    for first in range(0, len(population), _LANES):
-        lanes = min(_LANES, len(population) - first)
-        for lane in range(lanes):
-            decode(osf, problem.planned, population[first + lane], orders[lane])
-            time[lane], cost[lane], total[lane], largest[lane] = problem.start, 0.0, 0.0, 0.0
+    points = np.empty((len(population), 2))
+    orders = np.zeros((_ABREAST, size), np.int32)
+    time = np.empty(_ABREAST)
+    cost = np.empty(_ABREAST)
+    total = np.empty(_ABREAST)
+    largest = np.empty(_ABREAST)
+    for first in range(0, len(population), _ABREAST):
+        count = min(_ABREAST, len(population) - first)
+        for k in range(count):
+            decode(osf, problem.planned, population[first + k], orders[k])
+            time[k] = problem.start
+            cost[k] = 0.0
+            total[k] = 0.0
+            largest[k] = 0.0
         for place in range(size):
-            for lane in range(lanes):
-                finish, part = run_job(problem, orders[lane, place], place, time[lane])
-                time[lane], cost[lane] = (
-                    finish,
-                    cost[lane] + problem.jobs[np.uint32(orders[lane, place]), WEIGHT] * finish,
-                )
-                total[lane], largest[lane] = total[lane] + part, max(largest[lane], part)
-        for lane in range(lanes):
-            points[first + lane, 0] = cost[lane]
-            points[first + lane, 1] = largest[lane] if problem.takes_largest else total[lane]
+            for k in range(count):
+                job = orders[k, place]
+                finish, part = run_job(problem, job, place, time[k])
+                time[k] = finish
+                cost[k] += problem.jobs[np.uint32(job), WEIGHT] * finish
+                total[k] += part
+                largest[k] = max(largest[k], part)
+        for k in range(count):
+            points[first + k, 0] = cost[k]
+            points[first + k, 1] = largest[k] if problem.takes_largest else total[k]
     return points
 
 

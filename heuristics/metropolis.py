@@ -7,13 +7,13 @@ from numpy.random import Generator
 
 from core.arrays import Floats
 from core.problem import Problem
-from core.runtime.jit import kernel
+from core.runtime.jit import helper, kernel
 from heuristics.archive import Archive, admit
 from heuristics.encoding import Genes, Space, decode, score
 from heuristics.variation import copy_genes, dominates, mutate
 
 #: The verdicts: take the new point by chance; take it and archive it; or return, by chance, to an archived point.
-MAYBE_TAKE, TAKE_AND_ARCHIVE, MAYBE_RETURN = 0, 1, 2
+MAYBE_TAKE, TAKE_AND_ARCHIVE, MAYBE_RETURN = range(3)
 
 
 def first_temperature(points: Floats, ideal: Floats, acceptance: float) -> float:
@@ -38,6 +38,15 @@ def domination(one: tuple[float, float], other: tuple[float, float], spans: tupl
     return amount
 
 
+@helper
+def _spans(archived: Floats, current: tuple[float, float], new: tuple[float, float]) -> tuple[float, float]:
+    """Return the range of cost, and of disruption, over the archive and two more points."""
+    last = len(archived) - 1
+    cost = max(archived[0, 0], current[0], new[0]) - min(archived[last, 0], current[0], new[0])
+    disruption = max(archived[last, 1], current[1], new[1]) - min(archived[0, 1], current[1], new[1])
+    return cost, disruption
+
+
 @kernel
 def judge(
     current: tuple[float, float], new: tuple[float, float], archived: Floats, temperature: float, printed: bool
@@ -46,21 +55,23 @@ def judge(
 
     The comments give the paper's case numbers. `archived` runs by rising disruption.
     """
-    last = len(archived) - 1
-    spans = (
-        max(archived[0, 0], current[0], new[0]) - min(archived[last, 0], current[0], new[0]),
-        max(archived[last, 1], current[1], new[1]) - min(archived[0, 1], current[1], new[1]),
-    )
-    count, total, least, nearest = 0, 0.0, np.inf, -1
+    spans = _spans(archived, current, new)
+    count = 0
+    total = 0.0
+    least = np.inf
+    nearest = -1
     for member in range(len(archived)):
         if dominates(archived[member, 0], archived[member, 1], new[0], new[1]):
             amount = domination((archived[member, 0], archived[member, 1]), new, spans)
-            count, total = count + 1, total + amount
+            count += 1
+            total += amount
             if amount < least:
-                least, nearest = amount, member
+                least = amount
+                nearest = member
 
     if dominates(current[0], current[1], new[0], new[1]):  # (1)
-        count, total = count + 1, total + domination(current, new, spans)
+        count += 1
+        total += domination(current, new, spans)
     elif count == 0:  # (2)② and ③, (3)② and ③. Archiving removes what the new point dominates.
         return TAKE_AND_ARCHIVE, 1.0, -1
     elif dominates(new[0], new[1], current[0], current[1]):  # (3)①
@@ -84,7 +95,8 @@ def chain(
     `rule` is the number of steps, the temperature, and whether to use the printed formula.
     """
     steps, temperature, printed = rule
-    tried, points = np.empty((steps, len(current)), np.int32), np.empty((steps, 2))
+    tried = np.empty((steps, len(current)), np.int32)
+    points = np.empty((steps, 2))
     order = np.empty(len(problem.jobs), np.int32)
     decode(space.osf, problem.planned, current, order)
     here = score(problem, order)

@@ -18,20 +18,26 @@ def sort_fronts(points: Floats) -> tuple[Ints, Ints]:
 
 @kernel
 def _fronts(points: Floats, by_cost: Ints) -> Ints:
-    front, least_disruption, count = np.empty(len(points), np.int64), np.empty(len(points)), 0
+    front = np.empty(len(points), np.int64)
+    least_disruption = np.empty(len(points))
+    count = 0
     for k in range(len(points)):
-        point, before = by_cost[k], by_cost[k - 1]
+        point = by_cost[k]
+        before = by_cost[k - 1]
         if k and points[point, 0] == points[before, 0] and points[point, 1] == points[before, 1]:
             front[point] = front[before]
             continue
-        low, high = 0, count
+        low = 0
+        high = count
         while low < high:
             middle = (low + high) // 2
             if least_disruption[middle] <= points[point, 1]:
                 low = middle + 1
             else:
                 high = middle
-        front[point], least_disruption[low], count = low, points[point, 1], max(count, low + 1)
+        front[point] = low
+        least_disruption[low] = points[point, 1]
+        count = max(count, low + 1)
     return front
 
 
@@ -42,13 +48,16 @@ def crowding(points: Floats, front: Ints, by_cost: Ints) -> Floats:
     Each objective is scaled by the front's range, and a front's two ends get infinity.
     """
     count = len(points)
-    first, last = np.full(count, -1), np.full(count, -1)
-    before, after = np.full(count, -1), np.full(count, -1)
+    first = np.full(count, -1)
+    last = np.full(count, -1)
+    before = np.full(count, -1)
+    after = np.full(count, -1)
     for point in by_cost:
         if last[front[point]] < 0:
             first[front[point]] = point
         else:
-            before[point], after[last[front[point]]] = last[front[point]], point
+            before[point] = last[front[point]]
+            after[last[front[point]]] = point
         last[front[point]] = point
     distance = np.empty(count)
     for point in range(count):

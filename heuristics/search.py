@@ -46,18 +46,23 @@ class Search:
         self, instance: Instance, measure: str, osf: bool, parameters: Parameters, seed: int, control: Control
     ) -> None:
         jobs = len(instance.names) - instance.frozen
-        self.parameters = parameters = parameters.resolved(jobs)
+        parameters = parameters.resolved(jobs)
+        self.parameters = parameters
         self.size = cast(int, parameters.population)
-        limits = cast(int, parameters.hard_limit), cast(int, parameters.soft_limit)
-        if (genes := max(2 * self.size, limits[1]) * jobs) > MAX_GENES:
+        hard_limit = cast(int, parameters.hard_limit)
+        soft_limit = cast(int, parameters.soft_limit)
+        genes = max(2 * self.size, soft_limit) * jobs
+        if genes > MAX_GENES:
             raise LimitError(
                 f"this run would hold {genes:,} genes, and the limit is {MAX_GENES:,}; lower the population"
             )
         self.encoding = Encoding(instance, measure, osf)
         self.evaluations = 0
         self.history = History() if parameters.history or len(parameters.snapshots) else None
-        self._measure, self._control, self._rng = measure, control, np.random.default_rng(seed)
-        self._archive = Archive.empty(len(self.encoding.space.low), *limits)
+        self._measure = measure
+        self._control = control
+        self._rng = np.random.default_rng(seed)
+        self._archive = Archive.empty(len(self.encoding.space.low), hard_limit, soft_limit)
         self._found: Population | None = None
         cheapest = sort_all(instance, measure)
         self._ideal = np.array([cheapest.cost, 0.0])
@@ -100,8 +105,10 @@ class Search:
         """Step 7: archive the non-dominated individuals, clustered down to HL."""
         best = self.archived().join(group.best()).best()
         kept = best.take(cluster(best.points, self._archive.hard_limit))
-        self._archive.size[0] = size = len(kept.points)
-        self._archive.genes[:size], self._archive.points[:size] = kept
+        size = len(kept.points)
+        self._archive.size[0] = size
+        self._archive.genes[:size] = kept.genes
+        self._archive.points[:size] = kept.points
 
     def archived(self) -> Population:
         size = self._archive.size[0]
@@ -113,7 +120,8 @@ class Search:
 
     def metropolis(self, current: Genes, temperature: float, steps: int) -> None:
         """Step 8."""
-        problem, space = self.encoding.problem, self.encoding.space
+        problem = self.encoding.problem
+        space = self.encoding.space
         stride = max(_CHAIN_GENES // max(len(problem.jobs), 100), 1)
         for done in range(0, steps, stride):
             rule = min(stride, steps - done), temperature, self.parameters.acceptance == "printed"
@@ -140,14 +148,18 @@ class Search:
 
     def iterations(self, evaluations_each: int) -> Iterator[int]:
         """Count the iterations, from 1, until a stopping rule is met."""
-        most, budget = self.parameters.iterations, self.parameters.evaluations
+        most = self.parameters.iterations
+        budget = self.parameters.evaluations
         if budget is not None and self.evaluations > budget:
             raise InputError(f"evaluations must be at least {self.evaluations}, which the start alone takes")
         for iteration in count(1):
             spent = budget is not None and not 0 < evaluations_each <= budget - self.evaluations
             if spent or (most is not None and iteration > most) or self._control.expired():
                 return
-            self._control.report("Searching", *((iteration, most) if most else (self.evaluations, budget or 0)))
+            if most:
+                self._control.report("Searching", iteration, most)
+            else:
+                self._control.report("Searching", self.evaluations, budget or 0)
             yield iteration
 
     def record(self, iteration: int, population: Population) -> None:

@@ -35,7 +35,8 @@ def mutate(space: Space, genes: Genes, rng: Generator) -> None:
         other = (gene + 1 + below(rng, len(genes) - 1)) % len(genes)
         genes[gene], genes[other] = genes[other], genes[gene]
         return
-    down, up = genes[gene] - space.low[gene], space.high[gene] - genes[gene]
+    down = genes[gene] - space.low[gene]
+    up = space.high[gene] - genes[gene]
     if down and (not up or rng.random() < 0.5):
         genes[gene] -= int((down + 1.0) ** rng.random())
     elif up:
@@ -56,7 +57,8 @@ def cross(osf: bool, parent: Genes, donor: Genes, cuts: tuple[int, int], child: 
     for value in range(len(tally)):
         tally[value] = 0
     for gene in range(len(child)):
-        child[gene] = (donor[gene] if cuts[0] <= gene < cuts[1] else parent[gene]) - (gene if osf else 0)
+        position = donor[gene] if cuts[0] <= gene < cuts[1] else parent[gene]
+        child[gene] = position - gene if osf else position
         tally[np.uint32(child[gene] + 1)] += 1
     if osf:
         gene = 0
@@ -71,27 +73,33 @@ def cross(osf: bool, parent: Genes, donor: Genes, cuts: tuple[int, int], child: 
         tally[value] = smaller
     for start, end in ((cuts[0], cuts[1]), (0, cuts[0]), (cuts[1], len(child))):
         for at in range(np.uint64(start), np.uint64(end)):
-            position = np.uint32(child[at])
-            child[at] = tally[position]
-            tally[position] += 1
+            taken = np.uint32(child[at])
+            child[at] = tally[taken]
+            tally[taken] += 1
 
 
 @kernel
 def breed(space: Space, population: Genes, parents: Ints, rates: tuple[float, float], rng: Generator) -> Genes:
     """Cross neighbouring parents with the first probability, and mutate children with the second."""
-    count, size = len(parents), population.shape[1]
+    crossover_rate, mutation_rate = rates
+    count = len(parents)
+    size = population.shape[1]
     children = np.empty((count, size), np.int32)
     tally = np.empty(space.high[-1] + 2 if size else 1, np.int32)
     for pair in range(0, count, 2):
-        crossing = rng.random() < rates[0]
-        one, other = below(rng, size + 1), below(rng, size + 1)
+        crossing = rng.random() < crossover_rate
+        one_cut = below(rng, size + 1)
+        other_cut = below(rng, size + 1)
+        cuts = (min(one_cut, other_cut), max(one_cut, other_cut))
         for k in range(pair, min(pair + 2, count)):
-            parent, donor = population[parents[k]], population[parents[(k ^ 1) % count]]
+            mate = (k ^ 1) % count  # The other of the pair. An odd one out takes the first parent.
+            parent = population[parents[k]]
+            donor = population[parents[mate]]
             if crossing:
-                cross(space.osf, parent, donor, (min(one, other), max(one, other)), children[k], tally)
+                cross(space.osf, parent, donor, cuts, children[k], tally)
             else:
                 copy_genes(parent, children[k])
-            if rng.random() < rates[1]:
+            if rng.random() < mutation_rate:
                 mutate(space, children[k], rng)
     return children
 
@@ -111,4 +119,5 @@ def keep_dominating(population: Genes, points: Floats, trials: Genes, trial_poin
     for k in range(len(population)):
         if dominates(trial_points[k, 0], trial_points[k, 1], points[k, 0], points[k, 1]):
             copy_genes(trials[k], population[k])
-            points[k, 0], points[k, 1] = trial_points[k, 0], trial_points[k, 1]
+            points[k, 0] = trial_points[k, 0]
+            points[k, 1] = trial_points[k, 1]

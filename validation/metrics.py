@@ -105,7 +105,8 @@ class Reference:
 
     def distances(self, points: ArrayLike) -> tuple[float, float]:
         """Dav and Dmax: the mean and the maximum over r of `min over x of max_k (x_k - r_k)`."""
-        front, (cost, disruption) = self._scale(points), self._scaled.T
+        front = self._scale(points)
+        cost, disruption = self._scaled.T
         # Along E one difference falls and the other rises, so the best x is where they cross.
         cross = np.searchsorted(front[:, 1] - front[:, 0], disruption - cost)
         by_cost = np.append(np.inf, front[:, 0]).take(cross) - cost
@@ -160,7 +161,8 @@ class Reference:
         """Return the share of E that lies on R. `slack` allows for rounded input, in the objectives' units."""
         array = as_points(points)
         kept = nondominated(array)
-        front, slack = array[kept], np.broadcast_to(slack, array.shape)[kept] + _same_point(self.points)
+        front = array[kept]
+        slack = np.broadcast_to(slack, array.shape)[kept] + _same_point(self.points)
         # R is sorted in both objectives, so each objective allows one range of it.
         first = np.maximum(self._before(1, front - slack, "left"), self._before(0, front + slack, "left"))
         end = np.minimum(self._before(1, front + slack, "right"), self._before(0, front - slack, "right"))
@@ -178,11 +180,13 @@ class Reference:
 
         moocore compares all pairs, which is too slow for a million points.
         """
-        rising, falling = np.ascontiguousarray(front[:, 1]), -front[:, 0]
+        rising = np.ascontiguousarray(front[:, 1])
+        falling = -front[:, 0]
         size = _CHUNK if len(front) < len(self.points) / 16 else _CHUNK // 16
         for start in range(0, len(self._scaled), size):
             chunk = self._scaled[start : start + size]
-            best, worst = np.array([chunk[-1, 0], chunk[0, 1]]), np.array([chunk[0, 0], chunk[-1, 1]])
+            best = np.array([chunk[-1, 0], chunk[0, 1]])
+            worst = np.array([chunk[0, 0], chunk[-1, 1]])
             marks = [*np.searchsorted(rising, chunk[[0, -1], 1]), *np.searchsorted(falling, -chunk[[0, -1], 0])]
             near = front[max(min(marks) - 1, 0) : max(marks) + 1]
             most, least = (

@@ -41,7 +41,8 @@ class ReschedulingProblem(Problem):
         return [self._encoding.order(genes) for genes in self._genes(x)]
 
     def _genes(self, x: ArrayLike) -> Genes:
-        rows, space = np.atleast_2d(np.asarray(x, float)), self._encoding.space
+        rows = np.atleast_2d(np.asarray(x, float))
+        space = self._encoding.space
         if rows.shape[1:] != (self.n_var,) or not np.isfinite(rows).all():
             raise InputError(f"x must hold rows of {self.n_var} finite numbers")
         if not space.osf:

@@ -27,7 +27,8 @@ from exact.lattice.hull import way_out
 #: The coefficients of each objective sum to at most this. CP-SAT has erred on large ones.
 INTEGER_RANGE = 10_000_000
 #: Booleans in a model, and in one that is swept with no time limit.
-MAX_CELLS, MAX_UNTIMED_CELLS = 50_000, 400
+MAX_CELLS = 50_000
+MAX_UNTIMED_CELLS = 400
 MAX_SCHEDULES = 20_000
 
 
@@ -37,6 +38,12 @@ class _Scaled(NamedTuple):
     coefficients: Ints
     scale: float
     exact: bool
+
+
+class _Tried(NamedTuple):
+    schedule: Schedule
+    #: The values of the model's Booleans.
+    values: Ints
 
 
 class CpSatModel:
@@ -54,7 +61,8 @@ class CpSatModel:
     def __init__(self, instance: Instance, disruption: str = "total-delay", *, cut: bool = False) -> None:
         from ortools.sat.python import cp_model
 
-        self._lattice = lattice = Lattice(instance, disruption)
+        lattice = Lattice(instance, disruption)
+        self._lattice = lattice
         self._cut = check_flag("cut", cut)
         first = lattice.first_slots if cut else np.zeros_like(lattice.first_slots)
         if (cells := int((lattice.last_slots - first).sum())) > MAX_CELLS:
@@ -75,23 +83,28 @@ class CpSatModel:
         self._saving = _to_integers(saved, lattice.cost_tolerance, up=True)
         caused = lattice.disruption(self._jobs, slots) - lattice.disruption(self._jobs, slots + 1)
         self._disruption = _to_integers(caused, lattice.disruption_tolerance, up=False)
-        self.cost_scale, self.disruption_scale = self._saving.scale, self._disruption.scale
+        self.cost_scale = self._saving.scale
+        self.disruption_scale = self._disruption.scale
         self._as_built = self._restrictions()
         appended = lattice.order(lattice.last_slots)[instance.frozen :]
         self._rank = {instance.names[job]: k for k, job in enumerate(appended)}
 
     def runs_before(self, new_job: str, planned_job: str) -> Any:
         """Return the Boolean that is true when this new job runs before this planned job."""
-        j, i = self._find(new_job) - len(self._lattice.planned), self._find(planned_job)
+        j = self._find(new_job) - len(self._lattice.planned)
+        i = self._find(planned_job)
         if j < 0 or i >= len(self._lattice.planned):
             raise InputError(f"runs_before takes a new job and a planned job, not {new_job!r} and {planned_job!r}")
         return self._passes[j, i] if (j, i) in self._passes else self.model.new_constant(0)
 
     def position(self, job: str) -> Any:
         """Return a linear expression for the job's place in the order, counted from 0."""
-        k, planned = self._find(job), len(self._lattice.planned)
-        passed = sum(x for (j, i), x in self._passes.items() if (i == k if k < planned else j == k - planned))
-        return self._lattice.instance.frozen + k + (passed if k < planned else -passed)
+        rank = self._find(job)
+        appended_place = self._lattice.instance.frozen + rank
+        new_job = rank - len(self._lattice.planned)
+        if new_job < 0:
+            return appended_place + sum(passes for (_, i), passes in self._passes.items() if i == rank)
+        return appended_place - sum(passes for (j, _), passes in self._passes.items() if j == new_job)
 
     def solve(
         self,
@@ -109,9 +122,10 @@ class CpSatModel:
         budget = None if budget is None else check_number("budget", budget)
         if self.model.has_objective():
             warnings.warn("the sweep sets its own objectives, so yours is not used", RushfrontWarning, stacklevel=2)
-        return self._solve(budget, check_count("seed", seed), Control(time_limit, 1, progress))
+        return self.solve_under(budget, check_count("seed", seed), Control(time_limit, 1, progress))
 
-    def _solve(self, budget: float | None, seed: int, control: Control) -> Result:
+    def solve_under(self, budget: float | None, seed: int, control: Control) -> Result:
+        """The same as `solve`, for a caller whose clock is already running."""
         lattice = self._lattice
         if len(self._passes) > MAX_UNTIMED_CELLS and not control.timed:
             raise LimitError(
@@ -125,12 +139,14 @@ class CpSatModel:
             complete = False
         constrained = self._restrictions() != self._as_built
         if not constrained:
-            ends = [self._schedule(slots) for slots in (lattice.last_slots, lattice.first_slots)]
+            appended, cheapest = _ends(lattice)
             # Both ends are known, which catches a false OPTIMAL or INFEASIBLE.
             complete &= any(s.disruption <= lattice.disruption_tolerance for s in found)
-            complete &= any(s.cost <= ends[1].cost + lattice.cost_tolerance for s in found)
-            found += ends
-        held = "new jobs held to shortest first" + " and to the OSF space" * self._cut
+            complete &= any(s.cost <= cheapest.cost + lattice.cost_tolerance for s in found)
+            found += [appended, cheapest]
+        held = "new jobs held to shortest first"
+        if self._cut:
+            held += " and to the OSF space"
         if not found:
             raise InputError(
                 f"no schedule meets the added constraints, with the plan's order kept and {held}"
@@ -149,20 +165,21 @@ class CpSatModel:
         return len(proto.constraints), len(proto.assumptions), [tuple(one.domain) for one in proto.variables]
 
     def _sweep(self, found: list[Schedule], seed: int, control: Control) -> bool:
-        lattice, cells = self._lattice, list(self._passes.values())
+        lattice = self._lattice
+        cells = list(self._passes.values())
         saving, disruption = (
             sum(c * x for c, x in zip(scaled.coefficients.tolist(), cells, strict=True))
             for scaled in (self._saving, self._disruption)
         )
         bound = int(self._disruption.coefficients.sum())
-        unsettled: list[tuple[Schedule, Ints]] = []
+        unsettled: list[_Tried] = []
         while bound >= 0:
             if len(found) >= MAX_SCHEDULES:
                 return False
             model = self.model.clone()
             model.add(disruption <= bound)
-            for _, seen in unsettled:
-                model.add_bool_or([~x if value else x for x, value in zip(cells, seen, strict=True)])
+            for tried in unsettled:
+                model.add_bool_or([~x if value else x for x, value in zip(cells, tried.values, strict=True)])
             model.maximize(saving)
             if (values := _optimise(model, cells, seed, control)) is None:
                 break
@@ -173,21 +190,21 @@ class CpSatModel:
                 if (values := _optimise(model, cells, seed, control)) is None:
                     return False
             slots = lattice.last_slots - np.bincount(self._jobs[values > 0], minlength=len(lattice.new))
-            found.append(self._schedule(slots))
-            unsettled.append((found[-1], values))
+            found.append(_schedule(lattice, slots))
+            unsettled.append(_Tried(found[-1], values))
             unseen_cost = lattice.append_cost - most / self._saving.scale
-            for schedule, seen in unsettled:
-                if self._saving.exact or schedule.cost <= unseen_cost + lattice.cost_tolerance:
-                    below = math.floor((schedule.disruption - lattice.disruption_tolerance) * self._disruption.scale)
-                    bound = min(
-                        bound, int(seen @ self._disruption.coefficients) - 1 if self._disruption.exact else below
-                    )
-            unsettled = [entry for entry in unsettled if entry[1] @ self._disruption.coefficients <= bound]
+            for tried in unsettled:
+                if self._saving.exact or tried.schedule.cost <= unseen_cost + lattice.cost_tolerance:
+                    bound = min(bound, self._bound_below(tried))
+            unsettled = [tried for tried in unsettled if tried.values @ self._disruption.coefficients <= bound]
             control.report(f"CP-SAT: {len(found)} schedules")
         return True
 
-    def _schedule(self, slots: Ints) -> Schedule:
-        return evaluate(self._lattice.instance, self._lattice.order(slots), self._lattice.measure)
+    def _bound_below(self, tried: _Tried) -> int:
+        """Return the most integer disruption that a schedule with less true disruption than this one can have."""
+        if self._disruption.exact:
+            return int(tried.values @ self._disruption.coefficients) - 1
+        return math.floor((tried.schedule.disruption - self._lattice.disruption_tolerance) * self._disruption.scale)
 
     def _find(self, job: str) -> int:
         if job not in self._rank:
@@ -200,11 +217,17 @@ def solve_by_cpsat(instance: Instance, measure: str, budget: float | None, seed:
         model = control.run(lambda _: CpSatModel(instance, measure, cut=True))
     except OutOfTime:
         lattice = Lattice(instance, measure)
-        ends = [
-            evaluate(instance, lattice.order(slots), measure) for slots in (lattice.last_slots, lattice.first_slots)
-        ]
-        return Result(front_of(ends, measure), "cpsat", "heuristic", lattice.scope, None, budget)
-    return model._solve(budget, seed, control)
+        return Result(front_of(_ends(lattice), measure), "cpsat", "heuristic", lattice.scope, None, budget)
+    return model.solve_under(budget, seed, control)
+
+
+def _schedule(lattice: Lattice, slots: Ints) -> Schedule:
+    return evaluate(lattice.instance, lattice.order(slots), lattice.measure)
+
+
+def _ends(lattice: Lattice) -> list[Schedule]:
+    """Return the least disruptive schedule and the cheapest."""
+    return [_schedule(lattice, lattice.last_slots), _schedule(lattice, lattice.first_slots)]
 
 
 def _optimise(model: Any, cells: list[Any], seed: int, control: Control) -> Ints | None:
@@ -212,7 +235,8 @@ def _optimise(model: Any, cells: list[Any], seed: int, control: Control) -> Ints
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.random_seed = 1, seed
+    solver.parameters.num_workers = 1
+    solver.parameters.random_seed = seed
     solver.parameters.catch_sigint_signal = False
     solver.parameters.cp_model_presolve = False  # On models this small it costs more than it saves.
     solver.parameters.max_time_in_seconds = max(control.seconds_left(), 1e-3)
@@ -232,7 +256,8 @@ def _optimise(model: Any, cells: list[Any], seed: int, control: Control) -> Ints
 
 
 def _to_integers(values: Floats, tolerance: float, *, up: bool) -> _Scaled:
-    largest, total = float(np.abs(values).max(initial=0)), float(np.abs(values).sum())
+    largest = float(np.abs(values).max(initial=0))
+    total = float(np.abs(values).sum())
     if not largest:
         return _Scaled(np.zeros(len(values), np.int64), 1.0, True)
     units = 1

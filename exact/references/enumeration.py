@@ -27,15 +27,17 @@ def osf_orders(instance: Instance) -> Iterator[Ints]:
 
 
 def solve_by_enumeration(lattice: Lattice, control: Control, budget: float | None = None) -> Result:
-    paths, jobs = _Paths(lattice), np.arange(lattice.movable)
+    paths = _Paths(lattice)
+    jobs = np.arange(lattice.movable)
     chunk = max(_CHUNK_STEPS // max(lattice.movable, 1), 1)
-    ranks, points, done = [], [], 0
+    ranks = []
+    points = []
+    done = 0
     while done < paths.count and not (done and control.expired()):
         batch = np.arange(done, min(done + chunk, paths.count))
         slots = paths.slots(batch)
-        found = np.column_stack(
-            [lattice.append_cost - lattice.saving(jobs, slots).sum(axis=1), lattice.disruption(jobs, slots).sum(axis=1)]
-        )
+        costs = lattice.append_cost - lattice.saving(jobs, slots).sum(axis=1)
+        found = np.column_stack([costs, lattice.disruption(jobs, slots).sum(axis=1)])
         kept = nondominated(found)
         ranks.append(batch[kept])
         points.append(found[kept])
@@ -53,13 +55,15 @@ class _Paths:
 
     def __init__(self, lattice: Lattice) -> None:
         self.lattice = lattice
-        self.count = lattice.count_schedules(stop_above=MAX_SCHEDULES if lattice.cells > 1e6 else np.inf)
+        stops_early = lattice.cells > 1e6
+        self.count = lattice.count_schedules(stop_above=MAX_SCHEDULES if stops_early else np.inf)
         limit = min(MAX_SCHEDULES, MAX_STEPS // max(lattice.movable, 1))
         if self.count > limit:
             size = f"{self.count:,}" if self.count < 1e60 else f"over 10^{len(bin(self.count)) * 3 // 10 - 1}"
+            if stops_early:
+                size = f"at least {size}"
             raise LimitError(
-                f"the OSF space has {'at least ' * (lattice.cells > 1e6)}{size} schedules, "
-                f"and enumerate takes at most {limit:,} here; {way_out(lattice)}"
+                f"the OSF space has {size} schedules, and enumerate takes at most {limit:,} here; {way_out(lattice)}"
             )
         #: `_ways[j][i]` paths put job j and all later jobs in slot i or later.
         self._ways: list[Ints] = []

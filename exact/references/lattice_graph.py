@@ -26,12 +26,16 @@ def lattice_graph(instance: Instance, disruption: str = "total-delay", *, cut: b
     """
     import networkx as nx
 
-    lattice, cut = Lattice(instance, disruption), check_flag("cut", cut)
+    lattice = Lattice(instance, disruption)
+    cut = check_flag("cut", cut)
     if lattice.cells > MAX_CELLS:
         raise LimitError(f"the lattice has {lattice.cells:,} cells, and a graph takes at most {MAX_CELLS:,}")
-    planned, new, times = len(lattice.planned), len(lattice.new), lattice.times()
+    planned = len(lattice.planned)
+    new = len(lattice.new)
+    times = lattice.times()
     jobs = lattice.order(lattice.last_slots)[instance.frozen :].tolist()
-    pushed, felt = np.append(0, np.cumsum(lattice.push)), -np.diff(lattice.exposure)
+    pushed = np.append(0, np.cumsum(lattice.push))
+    felt = -np.diff(lattice.exposure)
     graph = nx.DiGraph(source=(0, 0), target=(planned, new))
     for j in range(new + 1):
         for i in range(lattice.first_slots[j - 1] if cut and j else 0, planned + 1):
@@ -52,9 +56,8 @@ def write_dimacs(graph: "nx.DiGraph", stem: PathLike, scale: float | None = None
     is returned, and rounded. The default is the largest power of ten that keeps paths in 31 bits.
     """
     number = {node: k for k, node in enumerate(sorted(graph), 1)}
-    longest = sum(graph.graph["target"]) * max(
-        (max(a["cost"], a["disruption"]) for *_, a in graph.edges.data()), default=0
-    )
+    heaviest = max((max(arc["cost"], arc["disruption"]) for *_, arc in graph.edges.data()), default=0)
+    longest = sum(graph.graph["target"]) * heaviest
     if scale is None:
         scale = 10.0 ** math.floor(math.log10((2**31 - 1) / max(longest, 1e-290)))
     elif check_number("scale", scale, positive=True) * longest >= 2**63:
@@ -63,7 +66,8 @@ def write_dimacs(graph: "nx.DiGraph", stem: PathLike, scale: float | None = None
         lines = [
             f"c rushfront lattice: {weight} times {scale:g}, rounded; source 1, target {len(number)}",
             f"p sp {len(number)} {graph.number_of_edges()}",
-            *(f"a {number[u]} {number[v]} {round(value * scale)}" for u, v, value in graph.edges.data(weight)),
         ]
+        for tail, head, value in graph.edges.data(weight):
+            lines.append(f"a {number[tail]} {number[head]} {round(value * scale)}")
         write_text(Path(f"{stem}-{weight}.gr"), "\n".join(lines) + "\n")
     return scale

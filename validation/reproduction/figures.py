@@ -71,7 +71,8 @@ def _convergence(histories: dict[str, History], true: Front) -> Figure:
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     ax = figure.subplots()
     for arm in ("hmha", "hmha-osf"):
-        style, history = _STYLES[arm], histories[arm]
+        style = _STYLES[arm]
+        history = histories[arm]
         for name, values, line in (("best", history.best_distance, "-"), ("mean", history.mean_distance, "--")):
             ax.plot(values, line, markevery=0.08, **{**style, "label": f"{style['label']}, {name}"})
     scaled = (true.points - true.points.min(axis=0)) / np.ptp(true.points, axis=0)
@@ -93,7 +94,8 @@ def _fronts(results: dict[str, Result], true: Front) -> Figure:
     for policy, marker, label in ((sort_all, "s", "Sort all jobs"), (append_new, "D", "Append new jobs")):
         schedule = policy(true.instance)
         whole.plot(schedule.cost, schedule.disruption, marker, color="black", markerfacecolor="none", label=label)
-    knee, reach = true.points[true.knee()], 0.04 * np.ptp(true.points, axis=0)
+    knee = true.points[true.knee()]
+    reach = 0.04 * np.ptp(true.points, axis=0)
     close.set(xlim=knee[0] + reach[0] * np.array([-1, 1]), ylim=knee[1] + reach[1] * np.array([-1, 1]))
     close.set_title("Around the knee", fontsize=10)
     whole.add_patch(Rectangle(tuple(knee - reach), *(2 * reach), fill=False, zorder=3))

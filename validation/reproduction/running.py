@@ -33,8 +33,10 @@ def reproduce(
     from validation.reproduction.figures import draw_figures
     from validation.reproduction.tables import write_tables
 
-    control, folder = Control(None, workers, progress), Path(out)
-    seed, iterations = check_count("seed", seed), check_count("iterations", iterations, least=1)
+    control = Control(None, workers, progress)
+    folder = Path(out)
+    seed = check_count("seed", seed)
+    iterations = check_count("iterations", iterations, least=1)
     numbers = sorted({check_count("experiment", k, least=1, most=len(PAPER_SIZES)) for k in experiments})
     if not numbers:
         raise InputError("name at least one experiment")

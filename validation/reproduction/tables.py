@@ -39,6 +39,8 @@ def write_tables(records: Sequence[Record], folder: Path) -> Path:
     _write_csv(folder / "tests.csv", tests)
 
     first = records[0]
+    distances = {key: name for key, name in _PAPER_METRICS.items() if key not in ("onvg", "cm")}
+    test_rows = [["Comparison", "Size", "First", "Second", "Wins", "p", "Verdict"], *map(_test_cells, tests)]
     sections = [
         "# Reproduction of Wang et al. (2015)",
         f"Means of {len(records) // len(groups)} runs at each size, with seed {first['seed']} and "
@@ -47,13 +49,11 @@ def write_tables(records: Sequence[Record], folder: Path) -> Path:
         "## Table 1, against the union of HMHA's and HMHA-OSF's fronts",
         _means_table(means, "union", _PAPER_METRICS),
         "## Table 1, against the true front",
-        _means_table(
-            means, "true", {k: v for k, v in _PAPER_METRICS.items() if k not in ("onvg", "cm")} | _TRUE_METRICS
-        ),
+        _means_table(means, "true", distances | _TRUE_METRICS),
         "## Paired tests",
         "Two-sided Wilcoxon signed-rank tests on the hypervolume ratio, with Holm's correction over all rows. "
         "The verdict is for the first of the pair, at the 5% level.",
-        markdown([["Comparison", "Size", "First", "Second", "Wins", "p", "Verdict"], *map(_test_cells, tests)]),
+        markdown(test_rows),
         *(f"![Figure {k}](figure{k}.png)" for k in (2, 3, 4)),
     ]
     write_text(folder / "results.md", "\n\n".join(sections) + "\n")
@@ -77,16 +77,15 @@ def _size(record: Record) -> str:
 
 def _raw(record: Record) -> list[Row]:
     trial = {key: record[key] for key in ("experiment", "run", "instance_seed", "method_seed", "true_points")}
-    return [
-        {"size": _size(record), **trial, "method": arm, "evaluations": data["evaluations"]}
-        | {
-            f"{reference}_{metric}": value
-            for reference in ("true", "union")
-            for metric, value in data[reference].items()
-        }
-        | {f"covers_{other}": share for other, share in data["covers"].items()}
-        for arm, data in ((arm, record["arms"][arm]) for arm in ARMS)
-    ]
+    rows = []
+    for arm in ARMS:
+        data = record["arms"][arm]
+        row = {"size": _size(record), **trial, "method": arm, "evaluations": data["evaluations"]}
+        for reference in ("true", "union"):
+            row |= {f"{reference}_{metric}": value for metric, value in data[reference].items()}
+        row |= {f"covers_{other}": share for other, share in data["covers"].items()}
+        rows.append(row)
+    return rows
 
 
 def _means(size: str, group: list[Record]) -> list[Row]:

@@ -49,7 +49,8 @@ class Verdict:
         return {"format": 1, "passed": self.passed, **asdict(self)}
 
     def summary(self) -> str:
-        rows = [["claim", "cases", "violations"], *([o.claim, str(o.cases), str(o.violations)] for o in self.claims)]
+        rows = [["claim", "cases", "violations"]]
+        rows += [[outcome.claim, str(outcome.cases), str(outcome.violations)] for outcome in self.claims]
         lines = [*table(rows, left=1), f"{self.schedules:,} Pareto-optimal schedules examined, seed {self.seed}."]
         lines += [f"VIOLATED: {_example(outcome)}" for outcome in self.claims if outcome.violations]
         return "\n".join([*lines, "", "Controls, where a counterexample is expected:", *map(_example, self.controls)])
@@ -80,22 +81,30 @@ def check_claims(
     if instance and len(instance.names) == instance.frozen:
         raise InputError("every job is frozen, so there is nothing to check")
     cases = random_cases(rng, sizes) if instance is None else sampled_cases(rng, sizes, instance)
-    checks = [*claims, paper.solver_claim(solver), *[paper.COMPILED] * (solver is paper.lattice_points)]
-    outcomes, schedules = [Outcome(claim.name) for claim in checks], 0
+    checks = [*claims, paper.solver_claim(solver)]
+    if solver is paper.lattice_points:
+        checks.append(paper.COMPILED)
+    outcomes = [Outcome(claim.name) for claim in checks]
+    schedules = 0
     for case in islice(cases, check_count("count", count, least=1)):
         schedules += len(case.optimal)
         for claim, outcome in zip(checks, outcomes, strict=True):
             _apply(claim, case, outcome)
+    return Verdict(outcomes, _controls(rng), schedules, seed)
+
+
+def _controls(rng: Generator) -> list[Outcome]:
+    """Drop one of the paper's assumptions at a time."""
     keeps_order = paper.solver_claim(paper.lattice_points, "The lattice holds the front over all orders")
-    controls = [
-        _control(paper.PLAN_IS_SPT, ", if the plan is not SPT", _tiny_cases(rng, unsorted=True)),
-        _control(keeps_order, ", if the plan is not SPT", _tiny_cases(rng, unsorted=True)),
-        _control(paper.LEMMA_1, ", with a rate per job", _tiny_cases(rng, own_rates=True)),
-        _control(paper.NEW_IS_SPT, ", with a rate per job", _tiny_cases(rng, own_rates=True)),
-        _control(paper.FACTORIAL, "", _tiny_cases(rng)),
-        *(_field_control(field, list(field_cases(rng, field))) for field in FIELDS),
-    ]
-    return Verdict(outcomes, controls, schedules, seed)
+    controls = []
+    for claim in (paper.PLAN_IS_SPT, keeps_order):
+        controls.append(_control(claim, ", if the plan is not SPT", _tiny_cases(rng, unsorted=True)))
+    for claim in (paper.LEMMA_1, paper.NEW_IS_SPT):
+        controls.append(_control(claim, ", with a rate per job", _tiny_cases(rng, own_rates=True)))
+    controls.append(_control(paper.FACTORIAL, "", _tiny_cases(rng)))
+    for field in FIELDS:
+        controls.append(_field_control(field, list(field_cases(rng, field))))
+    return controls
 
 
 def _apply(claim: Claim, case: Case, outcome: Outcome) -> None:
@@ -119,8 +128,10 @@ def _field_control(field: str, cases: Sequence[Case]) -> Outcome:
     tried = [claim for claim in paper.PAPER if "idle" not in claim.name and "append" not in claim.name]
     broken = [outcome for claim in tried if (outcome := _control(claim, "", iter(cases))).violations]
     results = list(dict.fromkeys(outcome.claim.partition(":")[0] for outcome in broken))
-    name = f"A {field.replace('_', ' ')}{' date' * (field == 'due')} breaks {listed(results) or 'nothing'}"
-    return Outcome(name, len(cases), int(bool(broken)), next((one.counterexample for one in broken), None))
+    called = "due date" if field == "due" else field.replace("_", " ")
+    if not broken:
+        return Outcome(f"A {called} breaks nothing", len(cases))
+    return Outcome(f"A {called} breaks {listed(results)}", len(cases), 1, broken[0].counterexample)
 
 
 def _tiny_cases(rng: Generator, unsorted: bool = False, own_rates: bool = False) -> Iterator[Case]:

@@ -45,7 +45,8 @@ class Claim(NamedTuple):
 
 def _formula_times(case: Case, order: list[int]) -> list[Fraction]:
     """Return finish times by the paper's closed form, or by its limit at b = 0."""
-    b, durations = case.rates[0], [case.durations[job] for job in order]
+    b = case.rates[0]
+    durations = [case.durations[job] for job in order]
     prefixes = [durations[:k] for k in range(1, len(order) + 1)]
     if not b:
         return [case.start + case.a * sum(done) for done in prefixes]
@@ -61,7 +62,8 @@ def _library_misses(function: Callable[..., float], case: Case, true: Fraction) 
 def _lemma_1(case: Case) -> str | None:
     # If the earliest and the latest end agree exactly, all others agree to rounding.
     orders, finish = case.timed_orders
-    first, last = orders[finish[:, -1].argmin()].tolist(), orders[finish[:, -1].argmax()].tolist()
+    first = orders[finish[:, -1].argmin()].tolist()
+    last = orders[finish[:, -1].argmax()].tolist()
     ends = {order: case.finish_times(order)[-1] for order in (tuple(first), tuple(last), *case.optimal)}
     if len(set(ends.values())) > 1:
         shown = (min(ends, key=ends.__getitem__), max(ends, key=ends.__getitem__))
@@ -73,7 +75,8 @@ def _lemma_1(case: Case) -> str | None:
 
 def _lemma_2(case: Case) -> str | None:
     shortest_first = sorted(range(len(case.durations)), key=case.durations.__getitem__)
-    least, formula = min(case.optimal.values())[0], sum(_formula_times(case, shortest_first))
+    least = min(case.optimal.values())[0]
+    formula = sum(_formula_times(case, shortest_first))
     if least == case.point(tuple(shortest_first))[0] == formula:
         return _library_misses(core.least_cost, case, least)
     return f"the least cost is {float(least):g}, and the formula for SPT gives {float(formula):g}"
@@ -106,7 +109,8 @@ def _theorem_2(case: Case, order: Order) -> bool:
 
 def _appending_is_ideal(case: Case) -> str | None:
     """The remark that closes the proof of Theorem 2."""
-    planned, jobs = len(case.planned), range(len(case.durations))
+    planned = len(case.planned)
+    jobs = range(len(case.durations))
     appended = (*jobs[:planned], *sorted(jobs[planned:], key=case.durations.__getitem__))
     ideal = set(case.optimal.values()) == {case.point(appended)}
     if ideal == (min(case.new, default=math.inf) >= max(case.planned, default=0)):
@@ -138,20 +142,17 @@ def solver_claim(solver: Callable[[Instance], Floats], name: str = "The solver r
     def violation(case: Case) -> str | None:
         true = np.array(sorted(set(case.optimal.values()), reverse=True), float)
         # A late start is the same problem from time 0, with the pace that the clock has reached.
-        pace, offset = case.a + case.rates[0] * case.start, float(case.start * len(case.durations))
+        b = case.rates[0]
+        pace = case.a + b * case.start
+        offset = float(case.start * len(case.durations))
         with warnings.catch_warnings(action="ignore", category=RushfrontWarning):
-            planned, new = np.array(case.planned, float), np.array(case.new, float)
-            instance = Instance(planned, new, float(pace), float(case.rates[0]))
-        found, slack = (
-            np.asarray(solver(instance), float).reshape(-1, 2) + np.array([offset, 0]),
-            SAME_POINT * true[0, 0],
-        )
-        near = (np.abs(found[:, None] - true[None]) <= slack).all(axis=2)
-        if near.any(axis=1).all() and len(found) and is_covered(found[np.argsort(found[:, 1])], true, slack).all():
+            instance = Instance(np.array(case.planned, float), np.array(case.new, float), float(pace), float(b))
+        found = np.asarray(solver(instance), float).reshape(-1, 2) + np.array([offset, 0])
+        slack = SAME_POINT * true[0, 0]
+        is_true = (np.abs(found[:, None] - true[None]) <= slack).all(axis=2).any(axis=1)
+        if len(found) and is_true.all() and is_covered(found[np.argsort(found[:, 1])], true, slack).all():
             return None
-        return (
-            f"the solver returns {len(found)} points, of which {near.any(axis=1).sum()} are among the true {len(true)}"
-        )
+        return f"the solver returns {len(found)} points, of which {is_true.sum()} are among the true {len(true)}"
 
     return Claim(name, violation)
 

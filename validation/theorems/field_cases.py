@@ -23,18 +23,22 @@ class FieldCase(Case):
         return self.value if (field, job) == (self.field, self.job) else Fraction(default)
 
     def finish_times(self, order: Sequence[int], idle: tuple[int, Fraction] | None = None) -> list[Fraction]:
-        time, times = self.start, []
+        time = self.start
+        times = []
         for job in order:
             time = max(time, self._own("release", job, 0))
-            times.append(time := time + self.durations[job] * (self.a + self.rates[job] * time))
+            time += self.durations[job] * (self.a + self.rates[job] * time)
+            times.append(time)
         return times
 
     def point(self, order: Order, idle: tuple[int, Fraction] | None = None) -> Point:
-        cost, disruption = self.value * (self.job not in order), Fraction(0)
+        cost = Fraction(0) if self.job in order else self.value
+        disruption = Fraction(0)
         for job, time in zip(order, self.finish_times(order), strict=True):
             promise = self._own("due", job, self.promises[job] if job < len(self.planned) else time)
             weight = self._own("weight", job, 1)
-            cost, disruption = cost + weight * time, disruption + weight * max(time - promise, Fraction(0))
+            cost += weight * time
+            disruption += weight * max(time - promise, Fraction(0))
         return cost, disruption
 
     @cached_property
@@ -52,17 +56,19 @@ class FieldCase(Case):
         return pareto_orders({order: self.point(order) for order in orders})
 
     def describe(self, order: Sequence[int] | None = None) -> str:
-        own = f", {self.field} {float(self.value):g} on job {super().describe([self.job])}"
-        return super().describe(order) + own * (order is None)
+        if order is not None:
+            return super().describe(order)
+        return f"{super().describe()}, {self.field} {float(self.value):g} on job {super().describe([self.job])}"
 
 
 def field_cases(rng: Generator, field: str, count: int = 40) -> Iterator[FieldCase]:
     """Yield cases of two planned and two new jobs, all of different durations, whose deadline can be met."""
     for _ in range(count):
         durations = (rng.permutation(9)[:4] + 1).tolist()
-        plain, job = (
-            Case.of(sorted(durations[:2]), durations[2:], 1, 0.1),
-            int(rng.integers(2 * (field == "decline_cost"), 4)),
-        )
-        value = int(rng.integers(2, 12)) + plain.durations[job] * (field == "deadline")
-        yield FieldCase(plain.planned, plain.new, plain.a, plain.rates, field=field, job=job, value=Fraction(value))
+        plain = Case.of(sorted(durations[:2]), durations[2:], 1, 0.1)
+        first_job = 2 if field == "decline_cost" else 0  # Only new jobs may be declined.
+        job = int(rng.integers(first_job, 4))
+        value = Fraction(int(rng.integers(2, 12)))
+        if field == "deadline":
+            value += plain.durations[job]
+        yield FieldCase(plain.planned, plain.new, plain.a, plain.rates, field=field, job=job, value=value)

@@ -1,6 +1,6 @@
 """Small instances, solved by trying every order, with near-ties settled in rational arithmetic."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -39,8 +39,7 @@ class Case:
     def of(cls, planned: Sequence[float], new: Sequence[float], a: float, b: float | Sequence[float]) -> "Case":
         """Read each number as the decimal that it prints as."""
         rates = np.broadcast_to(b, len(planned) + len(new))
-        planned_, new_, (a_,), rates_ = (tuple(Fraction(str(x)) for x in xs) for xs in (planned, new, [a], rates))
-        return cls(planned_, new_, a_, rates_)
+        return cls(_as_printed(planned), _as_printed(new), Fraction(str(a)), _as_printed(rates))
 
     @cached_property
     def durations(self) -> tuple[Fraction, ...]:
@@ -52,7 +51,8 @@ class Case:
 
     def finish_times(self, order: Sequence[int], idle: tuple[int, Fraction] | None = None) -> list[Fraction]:
         """Time an order. `idle` is a place, and how long the machine waits before it."""
-        time, times = self.start, []
+        time = self.start
+        times = []
         for place, job in enumerate(order):
             if idle and idle[0] == place:
                 time += idle[1]
@@ -69,7 +69,8 @@ class Case:
     def timed_orders(self) -> tuple[Ints, Floats]:
         """Every order, and its finish times in floating point."""
         orders = np.concatenate(list(every_order(len(self.durations))))
-        durations, rates = np.array(self.durations, float), np.array(self.rates, float)
+        durations = np.array(self.durations, float)
+        rates = np.array(self.rates, float)
         return orders, finish_table(orders, durations, float(self.a), rates, float(self.start))
 
     @cached_property
@@ -85,9 +86,11 @@ class Case:
     def describe(self, order: Sequence[int] | None = None) -> str:
         """Return the case in a line or, given an order, its durations, with a star on new jobs."""
         if order is not None:
-            return ", ".join("*" * (job >= len(self.planned)) + _short([self.durations[job]]) for job in order)
+            stars = ["*" if job >= len(self.planned) else "" for job in order]
+            return ", ".join(star + _short([self.durations[job]]) for star, job in zip(stars, order, strict=True))
         rates = f"b = {_short(self.rates[:1])}" if len(set(self.rates)) == 1 else f"rates [{_short(self.rates)}]"
-        rates += f", from time {_short([self.start])}" * bool(self.start)
+        if self.start:
+            rates += f", from time {_short([self.start])}"
         return f"planned [{_short(self.planned)}], new [{_short(self.new)}], a = {_short([self.a])}, {rates}"
 
 
@@ -98,6 +101,10 @@ def pareto_orders(points: dict[Order, Point]) -> dict[Order, Point]:
             front.append(point)
     best = set(front)
     return {order: point for order, point in points.items() if point in best}
+
+
+def _as_printed(numbers: Iterable[float]) -> tuple[Fraction, ...]:
+    return tuple(Fraction(str(number)) for number in numbers)
 
 
 def _short(values: Sequence[Fraction]) -> str:

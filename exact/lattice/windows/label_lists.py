@@ -11,7 +11,7 @@ from core.arrays import Floats
 from core.runtime.jit import helper
 
 #: The columns of an arena, and of any other table of points.
-COST, DISRUPTION = 0, 1
+COST, DISRUPTION = range(2)
 Index = np.uint64
 Pair = tuple[float, float]
 #: In the flat arena a label takes WIDTH numbers: its cost, and one further on its disruption.
