@@ -103,7 +103,7 @@ class _Possible:
         return np.where(disruptions <= 0, np.inf, self.least_cost(disruptions))
 
 
-def _matches_all(points: Floats, possible: _Possible, more_cost: ArrayLike, more_disruption: float) -> bool:
+def _matches_all(points: Floats, possible: _Possible, more_cost: Floats | float, more_disruption: float) -> bool:
     """Whether every possible point has one of `points` that is worse by no more than these amounts.
 
     Take the points by rising disruption, after one of infinite cost. Each must answer for all that
@@ -189,6 +189,6 @@ def _check_margins(front: Front, possible: _Possible, margins: Margins) -> None:
 def _check_cost_bound(result: Result, possible: _Possible) -> None:
     if result.cost_bound is None or result.budget is None:
         return
-    budget = result.chosen.disruption if result.budget == "least" else result.budget
+    budget = result.front.points[0, 1] if isinstance(result.budget, str) else result.budget
     if not result.cost_bound <= possible.least_cost(budget):
         raise InputError("the certificate does not prove the result's cost bound")

@@ -34,7 +34,6 @@ def meet_deadlines(instance: Instance, moves: int | None, control: Control) -> I
 
     `moves` is 0 to keep the plan's order, and None for any order. The route declines all that it may.
     """
-    moves = _as_moves(moves)
     _refuse_started_jobs(instance)
     with suppress(TooMuchWork, OutOfTime):
         if _Relaxation(instance, moves == 0, control, urgent=True).rules_out(_bound_jobs(instance)):
@@ -45,7 +44,6 @@ def meet_deadlines(instance: Instance, moves: int | None, control: Control) -> I
 
 def conflict(instance: Instance, moves: int | None, control: Control) -> InputError:
     """Explain deadlines that are proved impossible within `moves`. Each part of the message is itself proved."""
-    moves = _as_moves(moves)
     keep_order = moves == 0
     jobs = _bound_jobs(instance)
     if not _relaxation_is_exact(instance, moves) and not _is_ruled_out(instance, keep_order, jobs, control):
@@ -59,12 +57,6 @@ def conflict(instance: Instance, moves: int | None, control: Control) -> InputEr
     if keep_order:
         return InputError(text + _about_reordering(instance, moves, control))
     return InputError(f"{text}, in any order of the jobs")
-
-
-def _as_moves(moves: int | None) -> int | None:
-    if isinstance(moves, bool):
-        return 0 if moves else None
-    return moves
 
 
 class _Relaxation:

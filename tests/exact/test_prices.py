@@ -73,10 +73,8 @@ def by_a_margin(true, gap, **options):
 def test_a_search_by_a_margin_keeps_its_word(size, fields, reorder, measure):
     narrowed = 0
     for seed in range(6):
-        instance, options = (
-            generate(*size, seed, sort_plan=False, fields=fields),
-            {"disruption": measure, "reorder": reorder},
-        )
+        instance = generate(*size, seed, sort_plan=False, fields=fields)
+        options = {"disruption": measure, "reorder": reorder}
         true = solve(instance, "exact", **options).front
         if (result := by_a_margin(true, 0.02, **options)).gap:
             assert true_gap(result.front.points, true.points) <= min(result.gap, check_certificate(result))

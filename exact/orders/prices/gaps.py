@@ -47,7 +47,7 @@ def ruled_out(lines: Sequence[Line], points: Floats) -> np.ndarray:
     """Mark the points that lie under some line, and that no schedule can therefore reach."""
     table = LineTable.of(lines)
     within_cap = points[:, [1]] <= table.cap
-    return (within_cap & (table.excess(points) < 0)).any(axis=1)
+    return np.asarray((within_cap & (table.excess(points) < 0)).any(axis=1))
 
 
 def least_cost_within(lines: Sequence[Line], disruption: float) -> float:

@@ -130,7 +130,7 @@ class _Newton:
 
     def is_within(self, precision: float) -> bool:
         prices_hold = np.abs(self._excess).max() * self._system.jobs < precision
-        return self.gap < precision and prices_hold and np.abs(self._unmet).max() < 1e-3
+        return bool(self.gap < precision and prices_hold and np.abs(self._unmet).max() < 1e-3)
 
     def factorise(self) -> None:
         """Eliminate the jobs' rows, and factorise what is left. No column has two jobs, so their block is diagonal."""

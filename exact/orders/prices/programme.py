@@ -153,14 +153,15 @@ def _with_prices(market: Market, line: Line, prices: Prices) -> Line:
         return line._replace(prices=prices.time[0, 0])
     by_kind = list(prices.time)
     by_machine = tuple(by_kind[kind] for kind in market.kind_of_machine)
-    return line._replace(prices=sum(curves.max(axis=0) for curves in by_machine), machine_prices=by_machine)
+    in_all = prices.time.max(axis=1)[market.kind_of_machine].sum(axis=0)
+    return line._replace(prices=in_all, machine_prices=by_machine)
 
 
 def _mix_of(market: Market, starts: Starts, shares: Floats) -> Mix:
     declined = np.bincount(starts.job, np.where(starts.declined, shares, 0))
     running = np.where(starts.declined, 0, shares)
-    middles = np.bincount(starts.job, shares * (starts.start + starts.end) / 2)
-    middles /= np.bincount(starts.job, running).clip(1e-9)
+    weighted = np.bincount(starts.job, shares * (starts.start + starts.end) / 2)
+    middles = weighted / np.bincount(starts.job, running).clip(1e-9)
     by_kind = np.where(np.isfinite(market.durations), 0.0, -np.inf)
     np.add.at(by_kind, (starts.job, starts.kind), running)
     return Mix(np.where(declined > 0.5, np.inf, middles), by_kind.argmax(axis=1))

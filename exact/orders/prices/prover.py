@@ -52,25 +52,10 @@ class Prover:
     measure: str
     keep_order: bool
     control: Control
-    market: Market = None  # type: ignore[assignment]
-    tolerances: Floats = None  # type: ignore[assignment]
+    market: Market
+    tolerances: Floats
     lines: tuple[Line, ...] = ()
     tried: tuple[Tried, ...] = ()
-
-    # The constructor, `cover` and `refine` serve callers that do not use the prover as a value yet.
-    def __post_init__(self) -> None:
-        if self.market is None:
-            vars(self).update(vars(self.start(self.instance, self.measure, self.keep_order, self.control)))
-
-    def cover(self, points: Floats, count: int, fineness: float) -> Orders:
-        prover, rows = self.covering(points, count, fineness)
-        vars(self).update(vars(prover))
-        return rows
-
-    def refine(self, points: Floats, count: int, fineness: float) -> Orders:
-        prover, rows = self.refined(points, count, fineness)
-        vars(self).update(vars(prover))
-        return rows
 
     @classmethod
     def start(cls, instance: Instance, measure: str, keep_order: bool, control: Control) -> "Prover":
@@ -126,7 +111,8 @@ class Prover:
             return self._with_lines(points, [], fineness)
         _, gaps = self._corner_gaps(points, np.ptp(points, axis=0))
         aims, tried = corner_aims(points, gaps, count, fineness, self.tried, self.measure)
-        return replace(self, tried=tried)._with_lines(points, aims, fineness)
+        prover, rows = self._with_lines(points, aims, fineness)
+        return replace(prover, tried=tried), rows
 
     def _ranges(self, points: Floats) -> Floats:
         """Return ranges that the true front has at least."""
@@ -182,6 +168,6 @@ class Prover:
             prices=np.zeros(len(knots)),
             order_prices=np.zeros(len(self.market.leaders)),
         )
-        precision = PRECISION * (ranges @ (aim.cost_weight, aim.disruption_weight))
+        precision = PRECISION * float(ranges @ (aim.cost_weight, aim.disruption_weight))
         with np.errstate(all="ignore"):
             return best_prices(self.market, unpriced, precision, stop)

@@ -44,9 +44,8 @@ def narrow_gap(task: Task, known: Known) -> Known:
     """Halve the gap of the prices while a search can. Few corners are open, and a margin keeps their graph small."""
     if pricing.is_large(task.request) and not task.request.gap:
         return known
-    if not can_prune_by_prices(task) or not pricing.is_short_of(
-        pricing.request_gap(task, pricing.GOOD_GAP), task, known
-    ):
+    good_enough = pricing.request_gap(task, pricing.GOOD_GAP)
+    if not can_prune_by_prices(task) or not pricing.is_short_of(good_enough, task, known):
         return known
     prover = known.prover
     assert prover is not None

@@ -42,16 +42,16 @@ def is_large(request: Request) -> bool:
 def rounds_for(request: Request) -> tuple[Pricing, list[Pricing]]:
     """Return the round that comes before the exact search, and those that may follow if that fails."""
     instance = request.instance
-    first, *later = ROUNDS
+    rounds = list(ROUNDS)
     if "family" in instance.fields or request.moves:
-        first, *later = WEAK_ROUND, *ROUNDS
+        rounds.insert(0, WEAK_ROUND)
     elif is_large(request) and instance.fields:
-        first, *later = QUICK_ROUND, *ROUNDS
+        rounds.insert(0, QUICK_ROUND)
     if request.gap:
-        return first, later
+        return rounds[0], rounds[1:]
     if len(instance.open_jobs) <= LARGE_JOBS and not instance.fields:
-        return first, later[:1]
-    return first, []
+        return rounds[0], rounds[1:2]
+    return rounds[0], []
 
 
 def price(pricing: Pricing, task: Task, known: Known) -> Known:
@@ -79,11 +79,9 @@ def with_prover(task: Task, known: Known) -> Known:
     from exact.orders.prices.prover import Prover, can_price
 
     request = task.request
-    if (
-        known.prover
-        or not len(known.pool_points)
-        or not can_price(request.instance, request.measure, request.keep_order)
-    ):
+    if known.prover or not len(known.pool_points):
+        return known
+    if not can_price(request.instance, request.measure, request.keep_order):
         return known
     return replace(known, prover=Prover.start(request.instance, request.measure, request.keep_order, task.control))
 
