@@ -179,14 +179,14 @@ def twin_of(instance):
         instance.a,
         instance.b,
         instance.now,
-        getattr(instance, "changeovers", None),
-        getattr(instance, "machines", None),
+        instance.changeovers,
+        instance.machines,
     )
 
 
 def route_of(schedule):
     """Return a schedule as the twin takes it."""
-    return order_of(getattr(schedule, "lanes", [schedule.order]))
+    return order_of(schedule.lanes)
 
 
 def build(problem):

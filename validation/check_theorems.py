@@ -10,9 +10,10 @@ import typer
 
 from core.errors import InputError
 from core.instance import Instance
+from core.job import FIELDS
 from core.runtime.console import run_command, show
 from core.runtime.plain_help import PlainHelpCommand
-from core.text.formatting import printable
+from core.text.formatting import listed, printable
 from validation.theorems.checking import COUNT, SIZES, check_claims
 from validation.theorems.small_cases import MAX_JOBS
 
@@ -54,6 +55,8 @@ def _read(jobs: str, new: str | None, a: float | None, b: float | None) -> Insta
     if not readers:
         raise InputError("reading a job file needs rushfront to be installed: pip install . in its folder")
     instance: Instance = next(iter(readers)).load()(jobs, new, a=a, b=b)
+    if unused := [field for field in instance.fields if field in FIELDS]:
+        print(f"note: only the durations are used, and not the jobs' {listed(unused)}", file=sys.stderr)
     if not instance.plan_is_spt:
         print("note: the theorems assume an SPT plan, so the plan is sorted first", file=sys.stderr)
     if len(instance.names) > MAX_JOBS:

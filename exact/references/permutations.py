@@ -1,4 +1,8 @@
-"""Try every order of the jobs. This reference assumes no lemma and no theorem."""
+"""Try every order of the jobs. This reference assumes no lemma and no theorem.
+
+It is a second opinion, so it times the jobs by itself. Several machines are one long order,
+with a *mark* wherever the next machine begins. Marks are numbered after the jobs.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -7,49 +11,106 @@ from itertools import chain, combinations, permutations
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.errors import InputError, LimitError, check_choice
+from core.errors import InputError, LimitError
 from core.front import Front, nondominated, pareto_front
 from core.instance import Instance
-from core.measures import MEASURES, counts_places, passed_after, takes_largest
-from core.schedule import evaluate
+from core.measures import counts_places, passed_after, takes_largest
+from core.schedule import check_measure, evaluate_route
+from core.timing import NEXT_MACHINE, lanes_of
 
 MAX_JOBS = 11
 _TABLE_JOBS = 8
 
 
 def permutation_front(instance: Instance, disruption: str = "total-delay") -> Front:
-    """Return the front over all orders of up to 11 movable jobs, by timing each order."""
-    check_choice("disruption", disruption, MEASURES)
-    frozen, jobs = instance.frozen, np.arange(instance.frozen, len(instance.names))
+    """Return the front over all orders of up to 11 movable jobs, by timing each order.
+
+    Each machine after the first counts as a job.
+    """
+    check_measure(instance, disruption)
+    jobs = np.sort(instance.open_jobs)
+    marks = len(instance.names) + np.arange(instance.machine_count - 1)
+    if len(marks) and len(jobs) + len(marks) > MAX_JOBS:
+        raise LimitError(
+            f"trying every order takes at most {MAX_JOBS + 1} jobs and machines together, "
+            f"not {len(jobs)} and {instance.machine_count}"
+        )
     optional = jobs[np.isfinite(instance.decline_costs[jobs])].tolist()
-    orders, points = [], [np.empty((0, 2))]
+    routes = []
+    points = [np.empty((0, 2))]
     for declined in chain.from_iterable(combinations(optional, count) for count in range(len(optional) + 1)):
-        running = np.setdiff1d(jobs, declined)
-        for batch in every_order(len(running)):
-            found, feasible = _score(instance, disruption, running[batch])
+        for orders in _orders_of(np.setdiff1d(jobs, declined), marks):
+            found, allowed = _score(instance, disruption, orders)
             found[:, 0] += instance.decline_costs[list(declined)].sum()
-            kept = feasible[nondominated(found[feasible])]
-            orders += [np.append(np.arange(frozen), order) for order in running[batch[kept]]]
+            kept = allowed[nondominated(found[allowed])]
+            routes += [_route(instance, order) for order in orders[kept]]
             points.append(found[kept])
-    if not orders or evaluate(instance, orders[0]).missed_deadlines:
+    if not routes or evaluate_route(instance, routes[0], disruption).missed_deadlines:
         raise InputError("no schedule meets the deadlines")
-    return pareto_front(instance, disruption, np.concatenate(points), orders.__getitem__)
+    return pareto_front(instance, disruption, np.concatenate(points), routes.__getitem__)
+
+
+def _orders_of(jobs: Ints, marks: Ints) -> Iterator[Ints]:
+    """Yield tables of all orders of these jobs and marks, in which the marks ascend."""
+    items = np.concatenate([jobs, marks])
+    for table in every_order(len(items)):
+        if len(marks) > 1:
+            marks_in_turn = table[table >= len(jobs)].reshape(len(table), len(marks))
+            table = table[(np.diff(marks_in_turn) > 0).all(axis=1)]
+        yield items[table]
+
+
+def _route(instance: Instance, order: Ints) -> Ints:
+    return instance.after_frozen(lanes_of(np.where(order < len(instance.names), order, NEXT_MACHINE)))
 
 
 def _score(instance: Instance, measure: str, orders: Ints) -> tuple[Floats, Ints]:
-    """Return each order's cost and disruption, and which orders meet the deadlines."""
-    rates, promises = np.full(len(instance.names), instance.b), instance.all_promises
-    finish = finish_table(orders, instance.durations, instance.a, rates, instance.free_at, instance.releases)
-    late = finish > passed_after(instance, promises)[orders]
+    """Return each order's cost and disruption, and which orders meet the deadlines on machines that may run them."""
+    if {"family", "machine"} & set(instance.fields):
+        finish, may_run = _finishes_in_a_shop(instance, orders)
+    else:
+        rates = np.full(len(instance.names), instance.b)
+        finish = finish_table(orders, instance.durations, instance.a, rates, instance.free_at, instance.releases)
+        may_run = np.ones(len(orders), bool)
+
+    def by_place(values: Floats, at_a_mark: float) -> Floats:
+        return np.append(values, np.full(instance.machine_count - 1, at_a_mark))[orders]
+
+    weights = by_place(instance.weights, 0)
+    is_late = finish > by_place(passed_after(instance, instance.all_promises), np.inf)
     if counts_places(measure):
         shifts = np.abs(instance.frozen + np.arange(orders.shape[1]) - orders)
         parts = np.where(orders < len(instance.planned), shifts, 0.0)
+    elif measure == "broken-promises":
+        parts = is_late.astype(float)
     else:
-        parts = np.where(late, 1.0 if measure == "broken-promises" else finish - promises[orders], 0)
-        parts *= instance.weights[orders] if measure == "total-delay" else 1
+        parts = np.where(is_late, finish - by_place(instance.all_promises, np.inf), 0)
+        if measure == "total-delay":
+            parts *= weights
     disruption = parts.max(axis=1, initial=0) if takes_largest(measure) else parts.sum(axis=1)
-    in_time = (finish <= passed_after(instance, instance.deadlines)[orders]).all(axis=1)
-    return np.column_stack([(finish * instance.weights[orders]).sum(axis=1), disruption]), np.flatnonzero(in_time)
+    in_time = (finish <= by_place(passed_after(instance, instance.deadlines), np.inf)).all(axis=1)
+    return np.column_stack([(finish * weights).sum(axis=1), disruption]), np.flatnonzero(in_time & may_run)
+
+
+def _finishes_in_a_shop(instance: Instance, orders: Ints) -> tuple[Floats, np.ndarray]:
+    """Return the finish time at each place of each order, and whether its jobs are eligible where they run."""
+    finish = np.zeros(orders.shape)
+    may_run = np.ones(len(orders), bool)
+    machine = np.zeros(len(orders), np.int64)
+    free = instance.free_times[machine]
+    set_up_for = instance.set_up_for[machine]
+    for place, items in enumerate(orders.T):
+        is_job = items < len(instance.names)
+        jobs = np.where(is_job, items, 0)  # What is worked out for a mark is not used.
+        machine[~is_job] += 1
+        durations = instance.machine_durations[jobs, machine]
+        may_run &= np.isfinite(durations) | ~is_job
+        families = instance.families.of_jobs[jobs]
+        start = np.maximum(free + instance.families.times[set_up_for, families], instance.releases[jobs])
+        finish[:, place] = start + np.nan_to_num(durations, posinf=0) * (instance.a + instance.b * start)
+        free = np.where(is_job, finish[:, place], instance.free_times[machine])
+        set_up_for = np.where(is_job, families, instance.set_up_for[machine])
+    return finish, may_run
 
 
 def every_order(jobs: int) -> Iterator[Ints]:
@@ -65,11 +126,14 @@ def every_order(jobs: int) -> Iterator[Ints]:
 def finish_table(
     orders: Ints, durations: Floats, a: float, rates: Floats, start: float, releases: Floats | None = None
 ) -> Floats:
-    """Return the finish time at each place of each order. Every job has a rate of its own."""
-    finish, time = np.empty(orders.shape, order="F"), np.full(len(orders), start)
+    """Return the finish time at each place of each order on one machine. Every job has a rate of its own."""
+    finish = np.empty(orders.shape, order="F")
+    time = np.full(len(orders), start)
     for place, jobs in enumerate(orders.T):
-        time = time if releases is None else np.maximum(time, releases[jobs])
-        finish[:, place] = time = time + durations[jobs] * (a + rates[jobs] * time)
+        if releases is not None:
+            time = np.maximum(time, releases[jobs])
+        time = time + durations[jobs] * (a + rates[jobs] * time)
+        finish[:, place] = time
     return finish
 
 

@@ -1,14 +1,18 @@
 """The researcher's commands: generate, audit, reproduce and stream."""
 
 import json
+import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import rushfront
+from core.errors import InputError
 from core.job import FIELDS
 from core.runtime.console import printing, show
+from core.runtime.files import check_writable, write_text
 from core.text.formatting import plural, printable
 from heuristics.parameters import METHODS
 from rushfront.cli.options import (
@@ -36,15 +40,57 @@ def generate(
     field: Annotated[
         list[str] | None, option(f"Also draw {', '.join(FIELDS)} or all; repeatable.", metavar="F")
     ] = None,
+    families: Annotated[int, option("Draw families, with changeovers. Default: 1.", metavar="N")] = 1,
+    changeovers: Annotated[str | None, option("Write their changeovers here, as CSV.", metavar="FILE")] = None,
+    machines: Annotated[int, option("Deal the plan to like machines. Default: 1.", metavar="N")] = 1,
     out: Annotated[str | None, option("Write here, and not to standard output.", metavar="FILE")] = None,
 ) -> None:
     """Print a random job list like the paper's, which solves them with -b 0.0001."""
-    instance = rushfront.generate(old, new, seed, b=1e-4 if field else 0, sort_plan=not unsorted, fields=field or ())
+    _check_shop_files(old, families, changeovers, machines, out)
+    instance = rushfront.generate(
+        old,
+        new,
+        seed,
+        b=1e-4 if field else 0,
+        sort_plan=not unsorted,
+        fields=field or (),
+        families=families,
+        machines=machines,
+    )
+    if changeovers is not None:
+        write_text(changeovers, _changeover_table(instance))
     if out is not None:
         write_jobs(instance, out)
         return
     with printing():
         write_jobs(instance, sys.stdout)
+
+
+def _check_shop_files(planned: int, families: int, changeovers: str | None, machines: int, out: str | None) -> None:
+    """Refuse what the files could not hold, before either is written."""
+    if families > 1 and changeovers is None:
+        raise InputError("--families needs --changeovers FILE, where the times between the families are written")
+    if machines > max(planned, 1):
+        raise InputError(f"a job list names only machines that have a planned job, so --machines is at most {planned}")
+    if changeovers is None:
+        return
+    if families < 2:
+        raise InputError("--changeovers needs --families 2 or more")
+    if Path(changeovers).suffix.lower() != ".csv":
+        raise InputError(f"{changeovers}: the changeovers are written as CSV, so end the name in .csv")
+    if out is not None:
+        check_writable(out)
+        if os.path.realpath(out) == os.path.realpath(changeovers):
+            raise InputError("--out and --changeovers name the same file")
+
+
+def _changeover_table(instance: rushfront.Instance) -> str:
+    """List every pair. Those within a family are there too, so that the table is never empty."""
+    families = instance.families
+    lines = ["from,to,time"]
+    for earlier, times in zip(families.names, families.times.tolist(), strict=False):
+        lines += [f"{earlier},{later},{time:g}" for later, time in zip(families.names, times, strict=True)]
+    return "\n".join(lines) + "\n"
 
 
 @with_groups
@@ -132,9 +178,6 @@ def stream(
     if as_json:
         show(json.dumps({"format": 1, "status": "exact", "scope": front.scope, "n_points": len(front), "bytes": size}))
     else:
-        show(
-            printable(
-                f"Wrote the exact front (scope {front.scope}) to {out}: {plural(len(front), 'point')}, {size:,} bytes."
-            )
-        )
+        points = plural(len(front), "point")
+        show(printable(f"Wrote the exact front (scope {front.scope}) to {out}: {points}, {size:,} bytes."))
         show("Read it with rushfront.StoredFront.")

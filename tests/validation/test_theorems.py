@@ -21,11 +21,12 @@ def test_the_papers_claims_hold_and_the_controls_fail():
     verdict = json.loads(done.stdout)
     assert done.returncode == 0
     assert [(claim["cases"], claim["violations"]) for claim in verdict["claims"]] == [(80, 0)] * 10
-    assert [control["violations"] for control in verdict["controls"]] == [1] * 10
+    assert [control["violations"] for control in verdict["controls"]] == [1] * 11
     assert "Pareto points" in verdict["controls"][4]["counterexample"]
     broken = [control["claim"] for control in verdict["controls"][5:]]
-    assert ["Lemma 1" in claim for claim in broken] == [False, False, False, True, True]
-    assert ["Theorem 1" in claim for claim in broken] == [True, True, True, True, False]
+    assert ["Lemma 1" in claim for claim in broken] == [False, False, False, True, True, True]
+    assert ["Theorem 1" in claim for claim in broken] == [True, True, True, True, False, True]
+    assert broken[-1].startswith("A changeover breaks")
 
 
 def test_a_false_theorem_is_reported_with_exit_status_1(monkeypatch):

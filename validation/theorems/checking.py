@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from core.arrays import Floats
+from core.capabilities import SHOP_NEEDS
 from core.errors import InputError, check_count
 from core.instance import Instance
 from core.job import FIELDS
@@ -69,7 +70,7 @@ def check_claims(
 
     Args:
         sizes: the (planned, new) job counts to take in turn, of up to 9 jobs together.
-        instance: take the jobs from here, with the plan sorted. Over 9 jobs are sampled.
+        instance: take the durations from here, with the plan sorted. Over 9 jobs are sampled.
         solver: returns an instance's Pareto points. By default both of our exact solvers are checked.
     """
     rng = np.random.default_rng(check_count("seed", seed))
@@ -78,8 +79,8 @@ def check_claims(
     for planned, new in sizes:
         jobs = check_count("planned jobs", planned, least=1) + check_count("new jobs", new, least=1)
         check_count("the number of jobs in a case", jobs, most=MAX_JOBS)
-    if instance and len(instance.names) == instance.frozen:
-        raise InputError("every job is frozen, so there is nothing to check")
+    if instance is not None:
+        _check_instance(instance)
     cases = random_cases(rng, sizes) if instance is None else sampled_cases(rng, sizes, instance)
     checks = [*claims, paper.solver_claim(solver)]
     if solver is paper.lattice_points:
@@ -93,6 +94,16 @@ def check_claims(
     return Verdict(outcomes, _controls(rng), schedules, seed)
 
 
+def _check_instance(instance: Instance) -> None:
+    if not len(instance.open_jobs):
+        raise InputError("every job is frozen, so there is nothing to check")
+    for field, called in SHOP_NEEDS.items():
+        if field in instance.fields:
+            raise InputError(
+                f"the paper's theorems say nothing about {called}, so there is nothing to check"
+            )
+
+
 def _controls(rng: Generator) -> list[Outcome]:
     """Drop one of the paper's assumptions at a time."""
     keeps_order = paper.solver_claim(paper.lattice_points, "The lattice holds the front over all orders")
@@ -102,7 +113,7 @@ def _controls(rng: Generator) -> list[Outcome]:
     for claim in (paper.LEMMA_1, paper.NEW_IS_SPT):
         controls.append(_control(claim, ", with a rate per job", _tiny_cases(rng, own_rates=True)))
     controls.append(_control(paper.FACTORIAL, "", _tiny_cases(rng)))
-    for field in FIELDS:
+    for field in (*FIELDS, "changeover"):
         controls.append(_field_control(field, list(field_cases(rng, field))))
     return controls
 

@@ -1,4 +1,7 @@
-"""Tiny cases in which one job has one field of `Job`, to show which of the paper's results need its plain jobs."""
+"""Tiny cases in which one job has one field of `Job`, to show which of the paper's results need its plain jobs.
+
+The field "changeover" puts that job in a family of its own, with so long a changeover before and after it.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,7 +28,9 @@ class FieldCase(Case):
     def finish_times(self, order: Sequence[int], idle: tuple[int, Fraction] | None = None) -> list[Fraction]:
         time = self.start
         times = []
-        for job in order:
+        for place, job in enumerate(order):
+            if place:
+                time += self._own("changeover", order[place - 1], 0) + self._own("changeover", job, 0)
             time = max(time, self._own("release", job, 0))
             time += self.durations[job] * (self.a + self.rates[job] * time)
             times.append(time)
@@ -58,7 +63,8 @@ class FieldCase(Case):
     def describe(self, order: Sequence[int] | None = None) -> str:
         if order is not None:
             return super().describe(order)
-        return f"{super().describe()}, {self.field} {float(self.value):g} on job {super().describe([self.job])}"
+        where = "to and from" if self.field == "changeover" else "on"
+        return f"{super().describe()}, {self.field} {float(self.value):g} {where} job {super().describe([self.job])}"
 
 
 def field_cases(rng: Generator, field: str, count: int = 40) -> Iterator[FieldCase]:

@@ -1,13 +1,14 @@
 """The file format of a streamed front, and its reader. docs/large.md describes the format."""
 
 import json
+import math
 import os
 import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -111,13 +112,30 @@ def is_stream(path: PathLike) -> bool:
 
 def header_bytes(lattice: Lattice, blocks: int, cut: str) -> bytes:
     """Return the start of a file. `cut` identifies how the front is cut into blocks."""
-    instance = lattice.instance
-    planned = len(instance.planned)
-    jobs = list(zip(instance.names, instance.durations.tolist(), strict=True))
-    described = {"planned": jobs[:planned], "new": jobs[planned:], "a": instance.a, "b": instance.b}
-    described |= {"now": instance.now, "starts": instance.starts.tolist()}
+    described = _described(lattice.instance)
     header = {"format": FORMAT, "disruption": lattice.measure, "blocks": blocks, "cut": cut, "instance": described}
     return MAGIC + json.dumps(header).encode() + b"\n"
+
+
+def _described(instance: Instance) -> dict[str, Any]:
+    planned = len(instance.planned)
+    jobs = list(zip(instance.names, instance.durations.tolist(), strict=True))
+    settings = {"a": instance.a, "b": instance.b, "now": instance.now, "starts": instance.starts.tolist()}
+    return {"planned": jobs[:planned], "new": jobs[planned:], **settings}
+
+
+def _instance_of(described: dict[str, Any]) -> Instance:
+    return Instance(**{**described, "planned": dict(described["planned"]), "new": dict(described["new"])})
+
+
+def check_storable(instance: Instance) -> None:
+    """Refuse an instance that would be read back as another problem. The header has no place for a machine's news."""
+    with suppress(InputError):
+        stored = _instance_of(_described(instance))
+        same_start = stored.frozen == instance.frozen and math.isclose(stored.free_at, instance.free_at, rel_tol=1e-14)
+        if same_start and not stored.fields:
+            return
+    raise InputError("a streamed front cannot record a machine's next_job, free_at or progress; use solve")
 
 
 def _read_header(file: BinaryIO, path: Path) -> tuple[Lattice, int]:
@@ -127,9 +145,7 @@ def _read_header(file: BinaryIO, path: Path) -> tuple[Lattice, int]:
     try:
         header = json.loads(file.readline())
         if header["format"] == FORMAT:
-            jobs = header["instance"]
-            instance = Instance(**{**jobs, "planned": dict(jobs["planned"]), "new": dict(jobs["new"])})
-            return Lattice(instance, header["disruption"]), int(header["blocks"])
+            return Lattice(_instance_of(header["instance"]), header["disruption"]), int(header["blocks"])
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: the header is damaged") from None
     raise InputError(f"{path}: format {header['format']} needs a later version of rushfront")

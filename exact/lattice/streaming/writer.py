@@ -16,7 +16,15 @@ from core.runtime.files import PathLike, check_writable, create_like, put_in_pla
 from exact.lattice.hull import Hull, way_out
 from exact.lattice.limits import STREAM, check_size
 from exact.lattice.short_fronts import short_front
-from exact.lattice.streaming.file_format import MAGIC, StoredFront, block_bytes, header_bytes, list_blocks, read_block
+from exact.lattice.streaming.file_format import (
+    MAGIC,
+    StoredFront,
+    block_bytes,
+    check_storable,
+    header_bytes,
+    list_blocks,
+    read_block,
+)
 from exact.limits import TooMuchWork
 
 
@@ -37,6 +45,7 @@ def stream_front(
     """
     control = Control(None, workers, progress)
     lattice = Lattice(instance, disruption)
+    check_storable(instance)
     check_writable(path)
     if short := short_front(lattice):
         with replacing(path) as scratch:
