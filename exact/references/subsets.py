@@ -1,5 +1,6 @@
 """The search over sets with no exchange rule and no bound: a reference that rests on Lemma 1 alone."""
 
+from core.capabilities import SHOP_NEEDS
 from core.errors import InputError, LimitError, check_choice
 from core.front import Front
 from core.instance import Instance
@@ -18,7 +19,11 @@ MAX_JOBS = 18
 
 def subset_front(instance: Instance, disruption: str = "total-delay") -> Front:
     """Return the front over all orders of up to 18 movable jobs, resting on Lemma 1 alone."""
-    problem, control = Problem.of(instance, check_choice("disruption", disruption, MEASURES)), Control()
+    for field, called in SHOP_NEEDS.items():
+        if field in instance.fields:
+            raise InputError(f"the subset reference rests on Lemma 1, which fails with {called}; use permutation_front")
+    problem = Problem.of(instance, check_choice("disruption", disruption, MEASURES))
+    control = Control()
     if len(problem.jobs) > MAX_JOBS:
         raise LimitError(f"the subset reference takes at most {MAX_JOBS} jobs, not {len(problem.jobs)}")
     try:

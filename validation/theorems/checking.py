@@ -99,9 +99,7 @@ def _check_instance(instance: Instance) -> None:
         raise InputError("every job is frozen, so there is nothing to check")
     for field, called in SHOP_NEEDS.items():
         if field in instance.fields:
-            raise InputError(
-                f"the paper's theorems say nothing about {called}, so there is nothing to check"
-            )
+            raise InputError(f"the paper's theorems say nothing about {called}, so there is nothing to check")
 
 
 def _controls(rng: Generator) -> list[Outcome]:
