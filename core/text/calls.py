@@ -17,8 +17,8 @@ from core.timing import route_of
 Cause = Literal["new", "new-orders", "moves", "anyway", "started"]
 #: In the order in which they are listed.
 _REASONS: dict[Cause, str] = {
-    "new": "new order",
-    "new-orders": "new work ahead",
+    "new": "is new itself",
+    "new-orders": "the new orders",
     "moves": "the moves",
     "anyway": "late anyway",
     "started": "running late",

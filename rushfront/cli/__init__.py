@@ -9,10 +9,12 @@ import rushfront
 from core.errors import InputError
 from core.runtime.console import printing
 from core.runtime.plain_help import PlainHelpCommand, PlainHelpGroup
-from rushfront.cli import planning, research
+from rushfront.cli import planning, repairing, research
 from rushfront.cli.terminal import guarded, say
 
 app = typer.Typer(cls=PlainHelpGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for _command in (repairing.repair, repairing.quote):
+    app.command(cls=repairing.PlannersCommand)(guarded(_command))
 for _command in (planning.solve, planning.init, research.generate, research.audit, research.reproduce, research.stream):
     app.command(cls=PlainHelpCommand)(guarded(_command))
 
@@ -29,9 +31,9 @@ def _about(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.", metavar=" ")
     ] = False,
 ) -> None:
-    """Rush orders have arrived. Find the best trade between total cost and broken promises.
+    """Rush orders have arrived, or the plan has slipped. Find the fewest changes that keep the most promises.
 
-    Start with: rushfront solve jobs.csv --report report.html
+    Start with: rushfront init export.csv
     """
 
 

@@ -110,7 +110,9 @@ def _solve(instance: Instance, asked: dict[str, Any], shows_front: bool) -> Resu
     if shows_front and on_lattice and budget is not None and "time_limit" not in asked:
         whole = solving.solve(instance, **(asked | {"budget": None}))
         if whole.status != "approximate":
-            return replace(whole, budget=budget if budget == "least" else check_number("budget", budget))
+            if budget != "least":
+                budget = check_number("budget", budget)
+            return replace(whole, budget=budget)
     return solving.solve(instance, **asked)
 
 
@@ -126,7 +128,7 @@ def init(
         raise InputError(f"{out}: it exists already, and may hold your answers; remove it, or give another --out")
     text, doubts = draft_shop(jobs, with_shop(layout)[0])
     write_text(out, text)
-    command = f"rushfront solve {shell_word(jobs)} --shop {shell_word(out)}"
+    command = f"rushfront repair {shell_word(jobs)} --shop {shell_word(out)}"
     marks_new_jobs = {"kind_column", "new_jobs"} & set(parse_shop(text, out))
     if not marks_new_jobs:
         command += " --new JOB"
@@ -137,6 +139,7 @@ def init(
 def _as_json(result: Result, files: JobFiles) -> str:
     answer = describe_result(result) | describe_reading(files)
     answer["margins"] = describe_margins(result)
+    answer["moves"] = result.moves
     answer["budget"] = result.budget
     answer["appending_misses"] = append_new(files.instance).missed_deadlines
     answer["chosen"] = describe_chosen(result, files.clock)

@@ -135,7 +135,7 @@ def test_the_options_read_as_a_table_and_instructions():
     shown = words(options.summary())
     assert "moves late jobs total delay proved R done > 0 1 2 yes 2026-03-02 08:00 1 0 0 yes 2026-03-02 08:00" in shown
     assert "Chosen: no move, the best row within the limit of 0. 1 job is late." in shown
-    assert "B 2026-03-02 12:00 2026-03-02 14:00 2 h new work ahead" in shown
+    assert "B 2026-03-02 12:00 2026-03-02 14:00 2 h the new orders" in shown
     assert "Run R first. Move B to after R." in words(options.summary(-1))
 
 

@@ -1,0 +1,182 @@
+"""The planner's daily commands: repair and quote."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Annotated, Any
+
+from core.errors import InputError, check_count
+from core.job import Job
+from core.options import Option
+from core.result import Options
+from core.runtime.console import show
+from core.runtime.plain_help import PlainHelpCommand
+from core.text.formatting import listed, plural
+from core.text.options import as_text, describe_option
+from rushfront import repairing
+from rushfront.answers import describe_options, describe_reading
+from rushfront.cli.options import AsJson, JobOptions, option, with_groups
+from rushfront.cli.outputs import ReportFile, ScheduleFile, check_outputs, describe_files, fill, load, save_report
+from rushfront.cli.terminal import Display
+from rushfront.reading.instance.building import JobFiles
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.options.shop_file import with_shop
+from rushfront.writing import write_schedule
+
+#: The help leads with these, in this order.
+_LEADING = ("shop", "now", "new_jobs", "job", "duration", "moves", "choose", "schedule", "report")
+_MEASURE_HELP = "total-delay (the default), max-delay or broken-promises."
+_search = partial(option, panel="The search")
+_order = partial(option, panel="More about an order that is typed in")
+
+
+class PlannersCommand(PlainHelpCommand):
+    """A command whose help starts with the few options that are needed every day."""
+
+    def __init__(self, *arguments: Any, params: list[Any], **settings: Any) -> None:
+        by_name = {parameter.name: parameter for parameter in params}
+        leading = [by_name[name] for name in _LEADING if name in by_name]
+        for parameter in leading:
+            parameter.rich_help_panel = None
+        others = [parameter for parameter in params if parameter.name not in _LEADING]
+        super().__init__(*arguments, params=[*leading, *others], **settings)
+
+
+@dataclass
+class AnswerOptions:
+    choose: Annotated[
+        str | None, option("Take the best row with at most N moves, or give any for the last row.", metavar="N")
+    ] = None
+    schedule: ScheduleFile = None
+    report: ReportFile = None
+    as_json: AsJson = False
+
+
+@dataclass
+class SearchOptions:
+    moves: Annotated[int | None, option("The most planned jobs that you would move. Default: 5.", metavar="M")] = None
+    time_limit: Annotated[float | None, _search("Return what is known after this long.", metavar="SECONDS")] = None
+    seed: Annotated[int | None, _search("The seed for all chance. Default: 0.", metavar="S")] = None
+    workers: Annotated[int | None, _search("Threads. Default: one for each core.", metavar="N")] = None
+
+
+@dataclass
+class OrderOptions:
+    job: Annotated[str | None, option("The order to quote. Default: the only new one.", metavar="NAME")] = None
+    duration: Annotated[
+        str | None, option("How long it takes, such as 6h, if it is not in the file.", metavar="TIME")
+    ] = None
+    due: Annotated[str | None, _order("The date that the customer asks for.", metavar="DATE")] = None
+    release: Annotated[str | None, _order("When it can start.", metavar="DATE")] = None
+    weight: Annotated[str | None, _order("How much it counts: a number, or a word of --weights.", metavar="W")] = None
+    family: Annotated[str | None, _order("Its family, if there are changeovers.", metavar="NAME")] = None
+    eligible: Annotated[str | None, _order('Where it may run: "P1, P2" or "P1=2, P2=3".', metavar="MACHINES")] = None
+
+    def to_quote(self, files: JobFiles) -> str | Job:
+        """Return the order that was typed in, or the name of one in the file."""
+        fields = {name: value for name, value in asdict(self).items() if name not in ("job", "duration")}
+        if self.duration is not None:
+            return files.typed_job(self.job or "New order", self.duration, **fields)
+        if given := [name for name, value in fields.items() if value is not None]:
+            raise InputError(f"--{given[0]} describes an order that is typed in, so give its --duration too")
+        new = files.instance.names[len(files.instance.planned) :]
+        if self.job is not None:
+            return self.job
+        if len(new) == 1:
+            return new[0]
+        if new:
+            raise InputError(f"quote takes one order at a time; pick one of {listed(new)} with --job")
+        raise InputError("there is no order to quote; mark one with --new JOB, or type one: --job NAME --duration 6h")
+
+
+@with_groups
+def repair(
+    source: JobOptions,
+    *,
+    answer: AnswerOptions,
+    layout: Layout,
+    disruption: Annotated[str | None, _search(_MEASURE_HELP, metavar="MEASURE")] = None,
+    search: SearchOptions,
+) -> None:
+    """Find the fewest changes to the plan that keep the most promises."""
+
+    def find(files: JobFiles, **keywords: Any) -> Options:
+        return repairing.repair(files.instance, **keywords)
+
+    _run(find, source, layout, asdict(search) | {"disruption": disruption}, answer)
+
+
+@with_groups
+def quote(
+    source: JobOptions, *, order: OrderOptions, answer: AnswerOptions, layout: Layout, search: SearchOptions
+) -> None:
+    """Find the earliest date to promise for one order, without making any planned job late."""
+
+    def find(files: JobFiles, **keywords: Any) -> Options:
+        return repairing.quote(files.instance, order.to_quote(files), **keywords)
+
+    _run(find, source, layout, asdict(search), answer)
+
+
+def _run(
+    find: Callable[..., Options], source: JobOptions, layout: Layout, typed: dict[str, Any], answer: AnswerOptions
+) -> None:
+    """Read, search and answer. `typed` has each keyword of the search, which is None if it was not typed."""
+    outputs = check_outputs(source, layout, [answer.schedule], answer.report)
+    most_moves = _parse_choice(answer.choose)
+    layout, from_shop = with_shop(layout)
+    asked = {name: value for name, value in from_shop.items() if name in typed}
+    asked |= {name: value for name, value in typed.items() if value is not None}
+    files = load(source, layout, answer.report)
+    with Display() as display:
+
+        def announce(option: Option) -> None:
+            display.announce(describe_option(option, files.clock))
+
+        options = find(files, **asked, progress=display.update, ready=announce)
+        index = options.chosen_index if most_moves is None else _best_within(options, most_moves)
+        if answer.as_json:
+            text = json.dumps(describe_options(options, index, files.clock) | describe_reading(files))
+        else:
+            text = _as_text(options, index, files, outputs)
+        if outputs:
+            display.update("Writing", 0, 0)
+        if answer.schedule:
+            write_schedule(options[index].schedule, answer.schedule, unit=files.unit)
+        if answer.report:
+            save_report(options, answer.report, source, files, chosen=index)
+    show(text)
+
+
+def _parse_choice(text: str | None) -> float | None:
+    """Return the most moves that the chosen row may have."""
+    if text is None:
+        return None
+    if text == "any":
+        return float("inf")
+    try:
+        moves = int(text)
+    except ValueError:
+        raise InputError(f"--choose must be a number of moves, or any, not {text!r}") from None
+    return check_count("--choose", moves)
+
+
+def _best_within(options: Options, most_moves: float) -> int:
+    within = [index for index, option in enumerate(options) if option.moves <= most_moves]
+    if not within:
+        fewest = plural(options[0].moves, "move")
+        raise InputError(
+            f"--choose {most_moves}: no row has so few moves; the first to meet the deadlines has {fewest}"
+        )
+    return within[-1]
+
+
+def _as_text(options: Options, index: int, files: JobFiles, outputs: list[str]) -> str:
+    if outputs:
+        hint = f"Wrote {', '.join(outputs)}."
+    elif len(options) > 1:
+        hint = "--choose MOVES picks another row; --schedule FILE saves it as the next plan."
+    else:
+        hint = "--schedule FILE saves it as the next plan; --report FILE.html draws it."
+    return "\n".join([describe_files(files), as_text(options, index, files.clock), fill(hint)])
