@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -146,7 +147,7 @@ def _options(question: _Question, control: Control, ready: Callable[[Option], No
         schedule = rung.schedule
         if schedule is None or (best and not _beats(schedule, best[-1], tolerance)):
             continue
-        if rung.moves is None or not rung.proved:
+        if len(schedule.moved) > _moves_needed(rungs[:-1]):
             schedule = without_idle_moves(request, schedule, control)
         best = [*(earlier for earlier in best if len(earlier.moved) < len(schedule.moved)), schedule]
         if ready:
@@ -158,6 +159,11 @@ def _options(question: _Question, control: Control, ready: Callable[[Option], No
     return Options(tuple(options), request.moves, tuple(unmet), last_is_best=rungs[-1].proved)
 
 
+def _moves_needed(rungs: list[Rung]) -> int:
+    """Return the fewest moves with which a schedule could still beat these rungs."""
+    return sum(1 for _ in takewhile(lambda rung: rung.proved, rungs))
+
+
 def _beats(schedule: Schedule, other: Schedule, tolerance: float) -> bool:
     """Keeping every promise beats nearly doing so, however small the difference."""
     return schedule.disruption < other.disruption - tolerance or schedule.disruption == 0 < other.disruption
@@ -166,7 +172,7 @@ def _beats(schedule: Schedule, other: Schedule, tolerance: float) -> bool:
 def _is_proved(schedule: Schedule, rungs: list[Rung], tolerance: float) -> bool:
     """Whether a proof for at least as many moves has shown that nothing does better."""
     moves = len(schedule.moved)
-    return not schedule.disruption or any(
+    return any(
         rung.proved and rung.schedule is not None and not _beats(rung.schedule, schedule, tolerance)
         for rung in rungs
         if rung.moves is None or rung.moves >= moves

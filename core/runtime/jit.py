@@ -43,6 +43,11 @@ class Kernel:
                 self._compiled = self._compiled or compile_lazily(function, self._inner, self._allocates, self.stamp)
         return self._compiled
 
+    @property
+    def is_loaded(self) -> bool:
+        """Whether this process has run it as machine code, so that doing so again costs no wait."""
+        return bool(getattr(self._compiled, "signatures", None))
+
     @cached_property
     def _callees(self) -> dict[str, "Kernel"]:
         known = self._function.__globals__
@@ -82,6 +87,10 @@ def helper(function: _Function) -> _Function:
 
 def interpreted(function: _Function) -> _Function:
     return cast(_Function, cast(Kernel, function).interpreted)
+
+
+def is_loaded(function: Callable[..., Any]) -> bool:
+    return cast(Kernel, function).is_loaded
 
 
 @contextmanager

@@ -3,19 +3,23 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from core.pool import as_route, as_rows
 from core.runtime.control import Control
 from core.schedule import Schedule, evaluate_route
 from exact.orders.claims import refusal
 from exact.orders.knowledge import Known, Stage, Task
 from exact.orders.request import Request
+from exact.orders.sets.ceiling import least_on_its_own
+from exact.orders.sets.zones import EASING
 from exact.orders.stages import budget, opening
 from exact.orders.stages.sequence import compiled, in_turn
 
 #: A proof for one more move is tried if the last one's states, times the planned jobs, are no more than this.
-MOST_BRANCHES = 8_000_000
-#: A proof over all orders is tried if the keys of its graph can name no more states than this.
-MOST_STATES_FOR_ANY = 1e8
+MOST_BRANCHES = 2_000_000
+#: With more late jobs than this, it is not worth asking whether each is late in any order.
+MOST_LATE_ANYWAY = 200
 
 
 class Rung(NamedTuple):
@@ -31,7 +35,7 @@ class Rung(NamedTuple):
 def climb(request: Request, control: Control) -> Iterator[Rung]:
     """Yield a rung for each number of moves up to `request.moves`, and one for any. Each starts from the one before.
 
-    It stops early once nothing is disrupted, and refuses if no number of moves meets the deadlines.
+    It stops early once no move can help, and refuses if no number of moves meets the deadlines.
     """
     assert request.moves is not None
     known = Known()
@@ -44,10 +48,10 @@ def climb(request: Request, control: Control) -> Iterator[Rung]:
         schedule = _least_disruptive(task, known)
         if schedule is None and moves is None:
             raise refusal(task, known)
-        undisturbed = schedule is not None and not schedule.disruption
+        unbeatable = schedule is not None and _cannot_do_better(task, schedule)
         settled = known.is_final or known.budget_is_settled
-        yield Rung(moves, schedule, proved=settled or undisturbed)
-        if undisturbed:
+        yield Rung(moves, schedule, proved=settled or unbeatable)
+        if unbeatable:
             return
         worth_proving = settled and known.states * task.problem.planned <= MOST_BRANCHES
 
@@ -57,13 +61,20 @@ def _stages(worth_proving: bool) -> list[Stage]:
     if not worth_proving:
         return [opening.meet_deadlines, compiled(searching)]
     quick = [opening.meet_deadlines, opening.settle_without_choice, opening.find_rules, budget.prove_tiny_least]
-    return [*quick, compiled([*searching, _prove_unless_hopeless])]
+    return [*quick, compiled([*searching, budget.prove_least])]
 
 
-def _prove_unless_hopeless(task: Task, known: Known) -> Known:
-    if task.request.moves is None and known.rules is not None and known.rules.most_states > MOST_STATES_FOR_ANY:
-        return known
-    return budget.prove_least(task, known)
+def _cannot_do_better(task: Task, schedule: Schedule) -> bool:
+    """Whether the late jobs would be as late if each of them ran first."""
+    open_jobs = task.request.instance.open_jobs
+    late = np.flatnonzero(np.isin(open_jobs, schedule.order[schedule.delay > 0]))
+    if not len(late):
+        return True
+    if len(late) > MOST_LATE_ANYWAY:
+        return False
+    each = [least_on_its_own(task.problem, job) for job in late.tolist()]
+    floor = max(each) if task.problem.takes_largest else sum(each)
+    return schedule.disruption <= floor + EASING * task.tolerances[1]
 
 
 def _least_disruptive(task: Task, known: Known) -> Schedule | None:

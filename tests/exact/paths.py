@@ -11,7 +11,10 @@ from heuristics.local_search.rounds import LocalSearch
 
 def force(patch, path):
     """The paths are "interpreted", "compiled", "zones" and "prices". The last two start from a poor search."""
-    if path != "interpreted":
+    if path == "interpreted":
+        patch.setattr(opening, "is_loaded", lambda _: False)
+        patch.setattr(budget, "is_loaded", lambda _: False)
+    else:
         patch.setattr(opening, "may_be_tiny", lambda _: False)
         patch.setattr(budget, "may_be_tiny", lambda _: False)
         patch.setattr(opening, "FEW_STATES", 10**9 if path == "compiled" else 0)

@@ -15,7 +15,7 @@ from core.problem import DEADLINE, DECLINE, DURATION, FAMILY, FREE_AT, RELEASE, 
 from core.runtime.control import Control
 from core.runtime.jit import helper, lean_kernel
 from core.timing import run_in_order
-from exact.orders.limits import SetLimits
+from exact.orders.limits import SMALL_SETS, SetLimits
 from exact.orders.sets.kernels import combined
 from exact.orders.sets.rules import END, Rules
 from exact.orders.sets.states import (
@@ -68,7 +68,7 @@ class CeilingPruner:
         self._rules = rules
         self._control = control
         self._add_arcs = limits.form_of(_add_arcs)
-        self._judge = limits.form_of(_judge)
+        self._judge = limits.form_of(judge)
         self._bounds = _bounds_for(problem, rules, ceiling, limits, control)
         #: The least disruption with which each state of the last layer is reached.
         self._caused = np.zeros(1)
@@ -77,12 +77,12 @@ class CeilingPruner:
         caused = np.full(len(layer.keys), np.inf)
         alive = np.zeros(len(layer.keys), np.bool_)
         self._add_arcs(self._problem, before, layer, self._caused, caused)
-        judge = partial(self._judge_piece, layer, caused, alive)
+        judge_piece = partial(self._judge_piece, layer, caused, alive)
         if len(alive) <= PIECE:
-            judge(0)
+            judge_piece(0)
         else:
             with self._control.threads() as (threads, _):
-                list(self._control.map(threads, judge, range(0, len(alive), PIECE), 2 * self._control.workers))
+                list(self._control.map(threads, judge_piece, range(0, len(alive), PIECE), 2 * self._control.workers))
         self._caused = caused[alive]
         return layer.only(alive)
 
@@ -92,13 +92,20 @@ class CeilingPruner:
         self._judge(self._problem, self._rules, self._bounds, layer, caused, alive, first, last, slots)
 
 
+def least_on_its_own(problem: Problem, job: int) -> float:
+    """Return a disruption that a job causes even if it runs first, on the machine that suits it best."""
+    with np.errstate(invalid="ignore"):
+        free_times = problem.machines[:, FREE_AT]
+        return min(_run_early(problem, job, free, machine)[1] for machine, free in enumerate(free_times))
+
+
 def _bounds_for(problem: Problem, rules: Rules, ceiling: float, limits: SetLimits, control: Control) -> _Bounds:
     plan = rules.jobs[: rules.sizes[0]]
     machines = np.cumsum(plan >= len(problem.jobs)) - (plan >= len(problem.jobs))
     passages = _passages(problem)
     longest_lane = np.bincount(machines).max()
     steps = TABLE_WORK // (len(plan) * longest_lane * (rules.moves + 1))
-    steps = min(steps, MOST_TIMES) if limits.compiled and rules.moves else 0
+    steps = min(steps, MOST_TIMES) if rules.moves and limits.states > SMALL_SETS.states else 0
 
     # The table spans the times that moves and new jobs are likely to cause. Beyond them it is only weaker.
     durations = problem.jobs[:, DURATION:].min(axis=1)
@@ -227,7 +234,7 @@ def _least_for_job(problem: Problem, bounds: _Bounds, job: int, setup: int, time
 
 
 @lean_kernel
-def _judge(
+def judge(
     problem: Problem,
     rules: Rules,
     bounds: _Bounds,

@@ -48,6 +48,16 @@ class Labels(NamedTuple):
     setups: Indices
 
 
+class Ties(NamedTuple):
+    """How labels are compared."""
+
+    #: Values that are this close count as equal.
+    cost: float
+    disruption: float
+    #: A label that disrupts less by more than this wins whatever it costs. It is infinite for a whole front.
+    decisive_lead: float
+
+
 class Space(NamedTuple):
     """Where one call writes: its labels and their links, and scratch space for one state's candidates."""
 
@@ -153,16 +163,13 @@ def _sort(found: Floats, count: int, ranks: Indices) -> int:
 
 
 @helper
-def _keep_unbeaten(
-    space: Space, count: int, made: int, pull: float, tolerances: tuple[float, float]
-) -> tuple[int, int]:
+def _keep_unbeaten(space: Space, count: int, made: int, pull: float, ties: Ties) -> tuple[int, int]:
     """Write one state's Pareto candidates after the first `made` labels. Return the new count, and the extra work.
 
     Candidates come by rising disruption, so one is beaten if an earlier one is no later and no dearer.
     Being later costs at least `pull` for each unit, which counts towards the price. Only the
     *stairs* need asking: the kept candidates that no other beats in both cost and time.
     """
-    cost_tolerance, disruption_tolerance = tolerances
     found = space.found
     ranks = space.ranks
     out = space.labels
@@ -181,7 +188,8 @@ def _keep_unbeaten(
         for stair in range(stairs):
             old = ranks[stair_row, stair]
             dearer = found[old, COST] - cost + (found[old, TIME] - time) * pull
-            if found[old, TIME] <= time * SAME and dearer <= cost_tolerance:
+            wins = dearer <= ties.cost or disruption - found[old, DISRUPTION] > ties.decisive_lead
+            if wins and found[old, TIME] <= time * SAME:
                 beaten = True
             if beaten or dearer < 0 or time > found[old, TIME] * SAME:
                 ranks[stair_row, kept] = old
@@ -194,7 +202,7 @@ def _keep_unbeaten(
         stairs += 1
         if made > first and time <= out[made - 1, TIME] * SAME and cost < out[made - 1, COST]:
             last = out[made - 1, DISRUPTION]
-            if disruption <= last + (disruption_tolerance if last > 0 else 0.0):
+            if disruption <= last + (ties.disruption if last > 0 else 0.0):
                 made -= 1  # The last label was only ahead by rounding.
         out[made, COST] = cost
         out[made, DISRUPTION] = disruption
@@ -211,7 +219,7 @@ def extend(
     outlook: Outlook,
     arcs: Indices,
     labels: Labels,
-    tolerances: tuple[float, float],
+    ties: Ties,
     space: Space,
     counts: Ints,
 ) -> tuple[int, int]:
@@ -247,7 +255,7 @@ def extend(
         is_last_arc_of_state = arc + 1 == arcs.shape[1] or arcs[TARGET, arc + 1] != state
         if is_last_arc_of_state and count:
             first = made
-            made, comparisons = _keep_unbeaten(space, count, made, pull, tolerances)
+            made, comparisons = _keep_unbeaten(space, count, made, pull, ties)
             work += comparisons
             counts[state] = made - first
             count = 0

@@ -18,9 +18,9 @@ from core.schedule import with_frozen
 from exact.limits import TooMuchWork
 from exact.orders.limits import SetLimits
 from exact.orders.sets import kernels
-from exact.orders.sets.kernels import COST, DISRUPTION, LINK_PARENT, Labels, Outlook, Space
+from exact.orders.sets.kernels import COST, DISRUPTION, LINK_PARENT, Labels, Outlook, Space, Ties
 from exact.orders.sets.states import SOURCE, TARGET, Indices, Layer
-from exact.orders.sets.zones import COST_WEIGHT, LEAST_COST
+from exact.orders.sets.zones import COST_WEIGHT, EASING, LEAST_COST
 
 T = TypeVar("T")
 #: A layer is cut into tasks of about this many arcs, or candidates. The answer does not depend on it.
@@ -49,11 +49,25 @@ class _Finished(NamedTuple):
 
 
 def label_graph(
-    instance: Instance, measure: str, layers: list[Layer], zones: Floats, limits: SetLimits, control: Control
+    instance: Instance,
+    measure: str,
+    layers: list[Layer],
+    zones: Floats,
+    limits: SetLimits,
+    control: Control,
+    least_only: bool = False,
 ) -> Front | None:
-    """Return the Pareto points that lie in the zones, or None if there are none. May raise `TooMuchWork`."""
+    """Return the Pareto points that lie in the zones, or None if there are none. May raise `TooMuchWork`.
+
+    With `least_only`, the first point is the least disruptive one, and the others may be missing or beaten.
+    """
+    problem = Problem.of(instance, measure)
+    cost_tolerance, disruption_tolerance = tolerances(instance, measure)
+    # A lead in a sum lasts to the end. A lead in the largest delay may be lost to a later job.
+    lead_decides = least_only and not problem.takes_largest
+    ties = Ties(cost_tolerance, disruption_tolerance, EASING * disruption_tolerance if lead_decides else np.inf)
     with control.threads() as (threads, _):
-        search = _Search(Problem.of(instance, measure), tolerances(instance, measure), limits, control, threads)
+        search = _Search(problem, ties, limits, control, threads)
         outlooks = search.look_ahead(layers, np.ascontiguousarray(zones.T))
         finished = search.label(layers, outlooks)
     if not len(finished.points):
@@ -65,7 +79,7 @@ def label_graph(
 
 class _Search(NamedTuple):
     problem: Problem
-    tolerances: tuple[float, float]
+    ties: Ties
     limits: SetLimits
     control: Control
     threads: Executor
@@ -149,7 +163,7 @@ class _Search(NamedTuple):
             found=np.empty((room, 5)),
             ranks=np.empty((2, room), np.int32),
         )
-        made, comparisons = extend(self.problem, outlook, arcs, labels, self.tolerances, space, counts)
+        made, comparisons = extend(self.problem, outlook, arcs, labels, self.ties, space, counts)
         return _Extended(space.labels[:made].copy(), space.links[:made].copy(), int(comparisons))
 
 

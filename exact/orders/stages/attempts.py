@@ -54,12 +54,14 @@ def search_everywhere(task: Task, known: Known, limits: SetLimits) -> Known:
     return replace(known, whole=front, impossible=front is None)
 
 
-def search_under(task: Task, known: Known, corners: Floats, limits: SetLimits | None = None) -> Attempt:
-    """Add every Pareto point that lies under one of these corners."""
+def search_under(
+    task: Task, known: Known, corners: Floats, limits: SetLimits | None = None, least_only: bool = False
+) -> Attempt:
+    """Add every Pareto point that lies under one of these corners, or only the least disruptive."""
     limits = limits or task.limits
     try:
         layers, zones = _graph_under(task, known, corners, limits)
-        found = _label(task, layers, zones, limits)
+        found = _label(task, layers, zones, limits, least_only)
     except (TooMuchWork, OutOfTime) as reason:
         return Attempt(replace(known, obstacle=str(reason)), finished=False)
     return Attempt(replace(known.with_front(found), states=count_states(layers)), finished=True)
@@ -103,5 +105,5 @@ def _zones(task: Task, known: Known, corners: Floats) -> Floats:
     return along_front(corners, front.points, task.problem.takes_largest, task.tolerances)
 
 
-def _label(task: Task, layers: list[Layer], zones: Floats, limits: SetLimits) -> Front | None:
-    return label_graph(task.request.instance, task.request.measure, layers, zones, limits, task.control)
+def _label(task: Task, layers: list[Layer], zones: Floats, limits: SetLimits, least_only: bool = False) -> Front | None:
+    return label_graph(task.request.instance, task.request.measure, layers, zones, limits, task.control, least_only)

@@ -6,8 +6,10 @@ import numpy as np
 
 from core.arrays import Floats
 from core.measures import allowance
+from core.runtime.jit import is_loaded
 from exact.orders.knowledge import Known, Task
 from exact.orders.limits import SMALL_SETS, SetLimits
+from exact.orders.sets import ceiling, kernels
 from exact.orders.sets.zones import FAR, corners_of
 from exact.orders.stages import pricing
 from exact.orders.stages.attempts import can_prune_by_prices, search_under, with_graph
@@ -16,6 +18,8 @@ from exact.orders.stages.opening import may_be_tiny
 #: Lines and knots for a proof of the least disruption over all orders.
 END_LINES = 2
 END_FINENESS = 1.0
+#: Without prices, a graph over all orders is only tried if its keys can name no more states than this.
+MOST_KEYS = 1e9
 
 
 def settle_budget(task: Task, known: Known) -> Known:
@@ -33,8 +37,6 @@ def settle_budget(task: Task, known: Known) -> Known:
 
 
 def search_least(task: Task, known: Known) -> Known:
-    if known.budget_is_settled:
-        return known
     return replace(known, search=known.searcher.improved_least(1.0))
 
 
@@ -42,8 +44,9 @@ def prove_tiny_least(task: Task, known: Known) -> Known:
     """Try for the least disruption as plain Python, which is over before numba could be imported."""
     if not may_be_tiny(known.rules):
         return known
+    limits = SMALL_SETS._replace(compiled=is_loaded(ceiling.judge) and is_loaded(kernels.extend))
     with np.errstate(all="ignore"):
-        tried = _search_under_least(task, _with_graph_if_unpruned(task, known, SMALL_SETS), SMALL_SETS)
+        tried = _search_under_least(task, _with_graph_if_unpruned(task, known, limits), limits)
     return replace(tried, layers=None)
 
 
@@ -51,12 +54,14 @@ def prove_least(task: Task, known: Known) -> Known:
     """Search every schedule that is no more disruptive than the best one known."""
     if known.rules is None or task.control.expired():
         return known
+    if task.request.moves is None and known.rules.most_states > MOST_KEYS:
+        return known
     return _search_under_least(task, _with_graph_if_unpruned(task, known, task.limits), task.limits)
 
 
 def prove_least_by_prices(task: Task, known: Known) -> Known:
     """The graph is too large as it is, but prices near that end of the front may rule out enough of it."""
-    if known.budget_is_settled or known.rules is None or task.control.expired() or not can_prune_by_prices(task):
+    if known.rules is None or task.control.expired() or not can_prune_by_prices(task):
         return known
     known = pricing.with_prover(task, known)
     if known.prover is None:
@@ -73,7 +78,7 @@ def _with_graph_if_unpruned(task: Task, known: Known, limits: SetLimits) -> Know
 
 
 def _search_under_least(task: Task, known: Known, limits: SetLimits) -> Known:
-    known, finished = search_under(task, known, _corner_of_least(task, known), limits)
+    known, finished = search_under(task, known, _corner_of_least(task, known), limits, least_only=True)
     return replace(known, budget_is_settled=finished, impossible=finished and known.front(task) is None)
 
 

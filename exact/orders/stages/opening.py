@@ -9,11 +9,13 @@ from core.errors import InputError, LimitError
 from core.front import front_of
 from core.instance import Instance
 from core.pool import as_rows
+from core.runtime.jit import is_loaded
 from core.schedule import append_new, sort_all
 from exact.limits import LEAST_GAP
 from exact.orders import deadlines
 from exact.orders.knowledge import Known, Task
 from exact.orders.limits import SMALL_SETS
+from exact.orders.sets import kernels
 from exact.orders.sets.graph import count_states
 from exact.orders.sets.rules import Rules
 from exact.orders.stages.attempts import search_everywhere, with_graph, with_rules
@@ -49,11 +51,12 @@ def find_rules(task: Task, known: Known) -> Known:
 
 
 def solve_tiny_graph(task: Task, known: Known) -> Known:
-    """Solve a tiny graph as plain Python, which is over before numba could be imported."""
+    """Solve a tiny graph as plain Python, which is over before numba could be imported, unless it already is."""
     if not may_be_tiny(known.rules):
         return known
+    limits = SMALL_SETS._replace(compiled=is_loaded(kernels.extend))
     with np.errstate(all="ignore"):
-        tried = search_everywhere(task, with_graph(task, known, SMALL_SETS), SMALL_SETS)
+        tried = search_everywhere(task, with_graph(task, known, limits), limits)
     return tried if tried.is_final else known
 
 
