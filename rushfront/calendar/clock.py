@@ -56,11 +56,13 @@ class Clock:
         zone = check_zone(timezone)
         self.start = start if zone is None else in_zone(start, zone)
         self.unit = check_unit(unit)
-        self.shifts = shifts
+        self._shifts = None if shifts is None else Shifts(shifts)
+        self.shifts = None if self._shifts is None else self._shifts.text
         #: The zone's name, if it has one.
         self.timezone: str | None = getattr(self.start.tzinfo, "key", None)
-        self._shifts = None if shifts is None else Shifts(shifts)
         self._set_events(self._spans_of("downtime", down), self._spans_of("overtime", overtime))
+        if self._shifts is not None:
+            self._shifts.tell_of_slips(self.start)
 
     def __repr__(self) -> str:
         given = "".join(f", {name}={value!r}" for name, value in self.settings().items() if name != "clock")
