@@ -4,12 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import date, datetime, time, timedelta, tzinfo
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from core.errors import InputError, check_choice
+from rushfront.calendar.times_of_day import TimeOfDay, Window, parse_time, parse_window
+from rushfront.calendar.zones import without_pytz
 
-DATE_ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 _MONTH_NAMES = (
     "january januar janvier janv enero janeiro gennaio jan ene gen",
     "february februar fevrier fevr febrero fevereiro febbraio feb fev",
@@ -36,31 +39,36 @@ _NAME_THEN_DAY = r"(?P<name>[a-z]+)\.? (?P<d>\d\d?)(?:st|nd|rd|th)?,? (?P<y>\d{4
 _DAYS = [
     re.compile(rf"{form}(?!\d)", re.ASCII) for form in (_YEAR_FIRST, _IN_ANY_ORDER, _DAY_THEN_NAME, _NAME_THEN_DAY)
 ]
-_ISO_WITH_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:|\d{8}T\d{4}")
+_ISO_WITH_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:|\d{8}T\d{4}")
+#: An ISO date whose time and offset are written alike, as the two ends of a window would be.
+_ISO_OR_WINDOW = re.compile(r".{10} \d\d:\d\d(-\d\d(:\d\d)?|:\d\d-\d\d:\d\d:\d\d)")
 _LOOK_ALIKES = str.maketrans("년월일−", "年月日-")
 _LONGEST = 80
-_TIME = re.compile(
-    r"[t, -]*(?P<before>上午|下午)? ?(?P<h>\d\d?)"
-    r"(?:[:.h时点時](?:(?P<m>\d\d?)分?(?:[:.]?(?P<s>\d\d(?:[.,]\d+)?)秒?)?)?|(?= ?[apu]))"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|h)?"
-    r" ?(?P<zone>z|utc|gmt)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
-    re.ASCII,
-)
+_HAS_AN_OFFSET = re.compile(r"\d ?(\+\d\d?:?(\d\d)?|z)$", re.IGNORECASE)
+#: After a date with a short year, this is a second date and no time of day.
+_SECOND_DATE = re.compile(r"- ?\d\d?\.\d\d?\.")
 
 
 class Moment(NamedTuple):
     at: datetime
     #: False for a bare date, which the caller may take as the start or the end of that day.
     has_time: bool
+    #: Whether that time is 00:00, which programs add to dates unasked. 24:00 is not.
+    shows_midnight: bool = False
+    #: The end of a window such as 08:00-10:00, which begins `at`.
+    until: datetime | None = None
 
 
 class DateReader:
     """Reads one column. The order in 03/04/2026 is settled by `order`, or by a cell such as 24/04/2026."""
 
-    def __init__(self, column: Iterable[Any], order: str | None) -> None:
-        #: For each order that the column shows, the first cell that does.
-        self._shown = _orders_shown(column) if order is None else {}
-        self._order = order and check_choice("date order", order, DATE_ORDERS)
+    def __init__(self, column: Iterable[Any], order: str | None, zone: tzinfo | None = None) -> None:
+        self._zone = zone
+        self._texts = list(dict.fromkeys(cell for cell in column if isinstance(cell, str)))
+        self._year_first = order is not None and check_choice("date order", order, DATE_ORDERS) == "ymd"
+        self._order = None if self._year_first else order
+        #: For each order of day and month that the column shows, the first cell that does.
+        self._shown = _orders_shown(self._texts) if self._order is None else {}
         if len(self._shown) == 1:
             [self._order] = self._shown
 
@@ -70,24 +78,56 @@ class DateReader:
             return _stored_moment(cell)
         if not isinstance(cell, str) or len(cell) > _LONGEST:
             return None
-        if _ISO_WITH_TIME.match(cell):
+        if _ISO_WITH_TIME.match(cell) and not _ISO_OR_WINDOW.fullmatch(cell):
             with suppress(ValueError):
-                return Moment(datetime.fromisoformat(cell), has_time=True)
+                return _timed(datetime.fromisoformat(cell))
         return self._written_moment(cell)
 
     def _written_moment(self, cell: str) -> Moment | None:
         parts, rest = _split_off_day(cell)
-        clock = _TIME.fullmatch(rest)
-        if not parts or (rest and clock is None):
+        if not parts or (len(parts["y"]) == 2 and _SECOND_DATE.match(rest)):
+            return None
+        window = self._window(cell, parts, rest)
+        first = window.first if window else parse_time(rest)
+        if rest and first is None:
             return None
         year, month, day = self._day(parts, cell)
         try:
-            midnight = datetime(year, month, day)
-            if clock is None:
-                return Moment(midnight, has_time=False)
-            return Moment(_with_time(midnight, clock), has_time=True)
+            return _on_day(datetime(year, month, day), first, window)
         except (ValueError, OverflowError):
             raise InputError(f"is not a date that exists: {cell!r}") from None
+
+    def _window(self, cell: str, parts: dict[str, str], rest: str) -> Window | None:
+        """In 08:00-10:00, the second part ends a window or is an offset from UTC. The column may show which."""
+        window = parse_window(rest)
+        if window is None or not window.could_be_an_offset or self._dashes == {"window"}:
+            return window
+        if self._is_an_offset(parts, window) or self._dashes == {"offset"}:
+            return None
+        raise InputError(
+            f"is ambiguous: {cell!r} could hold a window of time, or an offset from UTC. "
+            "Write a window as 08:00 to 10:00, and an offset as 08:00 UTC-10"
+        )
+
+    def _is_an_offset(self, parts: dict[str, str], window: Window) -> bool:
+        """It is if the local zone has it. With no zone, 18:00-05:00 after an ISO date is hardly a night."""
+        if self._zone is None:
+            return "m" in parts and window.is_overnight
+        seasons = (datetime(_full_year(parts["y"]) or 1, month, 15, tzinfo=self._zone) for month in (1, 7))
+        return any(season.utcoffset() == -window.last.since_midnight for season in seasons)
+
+    @cached_property
+    def _dashes(self) -> set[str]:
+        """What the column's cells surely have after their time: a "window" or an "offset"."""
+        found = set()
+        for cell in self._texts:
+            parts, rest = _split_off_day(cell)
+            window = parse_window(rest) if parts else None
+            if window and not window.could_be_an_offset:
+                found.add("window")
+            elif (window and self._is_an_offset(parts, window)) or _HAS_AN_OFFSET.search(rest):
+                found.add("offset")
+        return {"window"} if "window" in found else found
 
     def _day(self, parts: dict[str, str], cell: str) -> tuple[int, int, int]:
         """Return the year, the month and the day."""
@@ -98,6 +138,8 @@ class DateReader:
             return year, int(parts["m"]), int(parts["d"])
         first = int(parts["first"])
         second = int(parts["second"])
+        if self._year_first and len(parts["y"]) == 2:
+            return _full_year(parts["first"]), second, int(parts["y"])
         if self._order is None and first != second and min(first, second) <= 12:
             raise InputError(self._why_unclear(cell))
         if self._order == "dmy":
@@ -107,7 +149,8 @@ class DateReader:
     def _why_unclear(self, cell: str) -> str:
         if self._shown:
             return f"is in a column with both {self._shown['dmy']!r} and {self._shown['mdy']!r}; write them alike"
-        return f"is ambiguous: {cell!r} could have the day or the month first. Give --date-order dmy or mdy"
+        orders = "dmy, mdy or ymd" if has_short_year(cell) else "dmy or mdy"
+        return f"is ambiguous: {cell!r} could have the day or the month first. Give --date-order {orders}"
 
 
 def parse_moment(name: str, moment: datetime | date | str, order: str | None = None) -> datetime:
@@ -119,7 +162,7 @@ def parse_moment(name: str, moment: datetime | date | str, order: str | None = N
         found = DateReader([moment], order).moment(moment)
     except InputError as error:
         raise InputError(f"{name} {error}") from None
-    if found is None:
+    if found is None or found.until:
         raise InputError(f"{name} must be a date and time such as 2026-03-02T06:00, not {moment!r}")
     return found.at
 
@@ -128,24 +171,48 @@ def at_time_of_day(day: datetime, cell: Any) -> datetime | None:
     """Return the moment on a day that text such as "13:00" names, or None if it is no time of day."""
     if isinstance(cell, time):
         cell = cell.isoformat()
-    if not isinstance(cell, str) or not (clock := _TIME.fullmatch(_tidy(cell))):
+    found = parse_time(_tidy(cell)) if isinstance(cell, str) else None
+    if found is None:
         return None
     try:
-        return _with_time(day.replace(hour=0, minute=0, second=0, microsecond=0), clock)
+        return found.on(day.replace(hour=0, minute=0, second=0, microsecond=0))
     except ValueError:
         return None
 
 
-def _stored_moment(cell: date) -> Moment:
+def has_short_year(cell: Any) -> bool:
+    """Whether a date is three short numbers, such as 26/04/30, of which the first could be the year too."""
+    if not isinstance(cell, str):
+        return False
+    parts, _ = _split_off_day(cell)
+    return "first" in parts and len(parts["first"]) == len(parts["y"]) == 2
+
+
+def _timed(at: datetime) -> Moment:
+    return Moment(at, has_time=True, shows_midnight=at.time() == time())
+
+
+def _on_day(midnight: datetime, first: TimeOfDay | None, window: Window | None) -> Moment:
+    if first is None:
+        return Moment(midnight, has_time=False)
+    if window is None:
+        return Moment(first.on(midnight), has_time=True, shows_midnight=not first.since_midnight)
+    last_day = midnight + timedelta(days=1) if window.is_overnight else midnight
+    return Moment(first.on(midnight), has_time=True, until=window.last.on(last_day))
+
+
+def _stored_moment(cell: date) -> Moment | None:
+    if cell != cell:  # It is pandas' mark for no date.
+        return None
     if not isinstance(cell, datetime):
         return Moment(datetime.combine(cell, time()), has_time=False)
-    plain = cell.to_pydatetime(warn=False) if hasattr(cell, "to_pydatetime") else cell
-    return Moment(plain, has_time=plain.time() != time())
+    plain = datetime.combine(cell.date(), cell.timetz())
+    return _timed(without_pytz(plain))
 
 
-def _orders_shown(column: Iterable[Any]) -> dict[str, str]:
+def _orders_shown(texts: list[str]) -> dict[str, str]:
     shown: dict[str, str] = {}
-    for cell in dict.fromkeys(cell for cell in column if isinstance(cell, str)):
+    for cell in texts:
         parts, _ = _split_off_day(cell)
         if "first" not in parts:
             continue
@@ -185,27 +252,3 @@ def _tidy(cell: str) -> str:
         spelt = unicodedata.normalize("NFKD", text.translate(_LOOK_ALIKES))
         text = "".join(c for c in spelt if not unicodedata.combining(c))
     return _WEEKDAY.sub("", " ".join(text.split()))
-
-
-def _with_time(midnight: datetime, clock: re.Match[str]) -> datetime:
-    """Raise a `ValueError` for a time that does not exist. 24:00 is the end of the day."""
-    hour = _hour_of_24(int(clock["h"]), clock["half"] or clock["before"])
-    minute = int(clock["m"] or 0)
-    second = float((clock["s"] or "0").replace(",", "."))
-    if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0):
-        raise ValueError
-    moment = midnight + timedelta(hours=hour, minutes=minute, seconds=second)
-    if not (clock["zone"] or clock["sign"]):
-        return moment
-    offset = timedelta(hours=int(clock["hours"] or 0), minutes=int(clock["minutes"] or 0))
-    return moment.replace(tzinfo=timezone(-offset if clock["sign"] == "-" else offset))
-
-
-def _hour_of_24(hour: int, half: str | None) -> int:
-    if half in ("a", "上午"):
-        if hour > 12:
-            raise ValueError
-        return hour % 12
-    if half in ("p", "下午") and hour < 12:
-        return hour + 12
-    return hour

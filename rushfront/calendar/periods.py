@@ -14,6 +14,7 @@ MOST_PERIODS = 500
 _EXAMPLE = "FROM..TO, such as 2026-03-02T11:00..2026-03-02T13:00, or one date for a whole day"
 #: The first date may itself end with a point, as in "2026.03.02...2026.03.03.".
 _BETWEEN = re.compile(r"\.\.(?!\.)|…")
+_BETWEEN_HOURS = re.compile(r"(?<=\d:\d\d) ?- ?(?=\d\d?:\d\d$)")
 
 End: TypeAlias = datetime | date | str
 Periods: TypeAlias = End | Iterable[End | tuple[End, End]] | None
@@ -78,6 +79,8 @@ def _one_by_one(name: str, periods: Periods) -> list[Any]:
 def _ends(name: str, period: Any) -> tuple[Any, Any]:
     if isinstance(period, str):
         ends = [end.strip() for end in _BETWEEN.split(period)]
+        if len(ends) == 1:  # One moment is no period, so this dash is no offset.
+            ends = _BETWEEN_HOURS.split(period)
     elif isinstance(period, tuple | list):
         ends = list(period)
     else:
@@ -90,6 +93,8 @@ def _ends(name: str, period: Any) -> tuple[Any, Any]:
 def _period(dates: DateReader, first: Any, last: Any) -> Period:
     """An error goes on from the period as it was given."""
     start = _moment(dates, first)
+    if first == last and start.until:
+        return Period(start.at, start.until)
     try:
         end = _end(dates, start, last)
     except OverflowError:
@@ -111,6 +116,4 @@ def _moment(dates: DateReader, end: Any) -> Moment:
     moment = dates.moment(end)
     if moment is None:
         raise InputError(f"must be {_EXAMPLE}")
-    if isinstance(end, datetime):  # The caller's own midnight is no bare date.
-        return Moment(moment.at, has_time=True)
     return moment

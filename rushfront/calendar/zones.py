@@ -14,12 +14,31 @@ _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def check_zone(timezone: str | tzinfo | None) -> tzinfo | None:
-    if timezone is None or isinstance(timezone, tzinfo):
-        return timezone
+    if timezone is None:
+        return None
+    if isinstance(timezone, tzinfo):
+        return _from_pytz(timezone) or timezone
     try:
         return ZoneInfo(timezone)
     except (KeyError, ValueError, OSError, TypeError):
         raise InputError(f"there is no time zone {timezone!r}; use a name such as Europe/Berlin") from None
+
+
+def without_pytz(moment: datetime) -> datetime:
+    """Return a moment with zoneinfo's zone in place of pytz's, and the same time on the wall clock."""
+    zone = _from_pytz(moment.tzinfo)
+    if zone is None:
+        return moment
+    later = moment.replace(tzinfo=zone, fold=1)
+    earlier = moment.replace(tzinfo=zone, fold=0)
+    is_later = later.utcoffset() == moment.utcoffset() != earlier.utcoffset()
+    return later if is_later else earlier
+
+
+def _from_pytz(zone: tzinfo | None) -> ZoneInfo | None:
+    """One of pytz's zones keeps a single offset, by default that of the 19th century. Only its name is of use."""
+    name = getattr(zone, "zone", None)
+    return ZoneInfo(name) if isinstance(name, str) else None
 
 
 def in_zone(moment: datetime, zone: tzinfo) -> datetime:

@@ -22,8 +22,8 @@ class Content(NamedTuple):
 
 
 def is_frame(source: object) -> bool:
-    """Whether a source is a table already, and so has no bytes."""
-    return hasattr(source, "columns") and hasattr(source, "iloc")
+    """Whether a source is a DataFrame of pandas or polars, which is a table already."""
+    return (hasattr(source, "iloc") or hasattr(source, "get_columns")) and hasattr(source, "columns")
 
 
 def read_content(source: Any) -> Content:
@@ -44,7 +44,9 @@ def _name_of(source: Any) -> str:
         name = getattr(source, "name", None)
         return name if isinstance(name, str) else "the open file"
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a path, an open file or a DataFrame, not {type(source).__name__}")
+        library, _, _ = type(source).__module__.partition(".")
+        kind = f"{library}.{type(source).__name__}".removeprefix("builtins.")
+        raise InputError(f"expected a path, an open file or a DataFrame of pandas or polars, not {kind}")
     return "standard input" if source == "-" else os.fspath(source)
 
 

@@ -1,7 +1,9 @@
 """Rows of cells from a file of any format, and the limits on them."""
 
+import os
 import re
 import shlex
+import sys
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -15,11 +17,24 @@ from rushfront.notes import Answer, Note, RefusalError
 MAX_CELLS = 20_000_000
 #: The limit for a sheet that is less than a twentieth filled.
 MAX_SPARSE_CELLS = 4_000_000
+MOST_COLUMNS = 16_384
 #: The header must be among the first this many rows that are not blank.
 HEADER_ROWS = 100
 
 _BLANKS = "".join(chr(c) for c in range(0x3001) if chr(c).isspace()) + "\u200b\u200e\u200f\u2060\ufeff"
+_MOST_BITS = 3322
+_BARE_WORD = re.compile(r"[\w=,./:+-]+")
+#: What some shell acts on between double quotes.
+_ACTIVE_IN_DOUBLE_QUOTES = re.compile(r'["“”„$`\\]|!(?!=)|%.*%')
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+class DateOrMidnight(datetime):
+    """00:00 from a source that has no other way to hold a bare date."""
+
+    @classmethod
+    def of(cls, midnight: datetime) -> "DateOrMidnight":
+        return cls(midnight.year, midnight.month, midnight.day, tzinfo=midnight.tzinfo)
 
 
 class Broken(NamedTuple):
@@ -148,6 +163,17 @@ class Wanted(NamedTuple):
         if cells > MAX_CELLS:
             raise LimitError(f"{source}: its table spans {cells:,} cells, and the limit is {MAX_CELLS:,}")
 
+    def check_entries(self, source: str, entries: int) -> None:
+        """Check the number of rows under the header."""
+        if entries > self.most_rows:
+            raise LimitError(f"{source}: it has {entries:,} rows under its header, and the limit is {self.most_rows:,}")
+
+    def check_table(self, source: str, first_rows: list[Row], count: int) -> None:
+        """Check a table of so many rows that are not blank, given the first of them."""
+        if count > self.most_rows:
+            scores = [self.score([row]) for row in first_rows[:HEADER_ROWS]]
+            self.check_entries(source, count - 1 - scores.index(max(scores)))
+
     def check_span(self, source: str, span: Span) -> None:
         """Check a sheet that will be held as a whole rectangle, so that one far-off cell cannot take all memory."""
         cells = span.rows * span.columns
@@ -165,6 +191,8 @@ def as_text(cell: Any) -> str:
         return str(int(cell))
     if isinstance(cell, datetime) and cell.time() == time():
         return str(cell.date())
+    if isinstance(cell, int) and cell.bit_length() > _MOST_BITS:
+        raise InputError("a number has over 1,000 digits")
     return str(cell)
 
 
@@ -182,10 +210,23 @@ def fold(text: str) -> str:
 
 
 def shell_word(text: str) -> str:
-    """Quote text so that it can be pasted into a shell, and stays text there."""
-    if re.fullmatch(r"[\w=,./:+-]+", text):
+    """Quote text so that it can be pasted into the user's shell, and stays text there."""
+    if _BARE_WORD.fullmatch(text):
         return text
-    return f'"{text}"' if re.fullmatch(r"([\w =,./:;+()\[\]?#'-]|!=)+", text) else shlex.quote(printable(text))
+    text = printable(text)
+    if not _ACTIVE_IN_DOUBLE_QUOTES.search(text):
+        return f'"{text}"'
+    if sys.platform != "win32" or "SHELL" in os.environ:  # Git Bash and Cygwin set that on Windows.
+        return shlex.quote(text)
+    if "PROMPT" in os.environ:  # Only cmd.exe sets that.
+        return _for_cmd(text)
+    return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", text) + "'"  # PowerShell doubles every kind of apostrophe.
+
+
+def _for_cmd(text: str) -> str:
+    """Backslashes count only before a quote. A percent sign is safe only outside the quotes, after a caret."""
+    parts = [re.sub(r'(\\+)(?="|$)', r"\1\1", part).replace('"', '""') for part in text.split("%")]
+    return "^%".join(f'"{part}"' if part else "" for part in parts)
 
 
 def guard_formula(text: str) -> str:

@@ -14,6 +14,7 @@ _DELIMITERS = ",;\t|"
 #: Excel's way to name the separator, on the first line.
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[\r\n]', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*+"')
+_FILLED_LINE = re.compile(r"[^\s,;|][^\r\n]*+")
 _SAMPLE = 1 << 18
 
 
@@ -22,10 +23,14 @@ def read_delimited(text: str, source: str, wanted: Wanted) -> Table:
     text = text.rstrip("\x1a\r\n")
     csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))  # A note may be as long as the file.
     # Separators and line ends inside quotes make no cells, but it takes a moment to leave them out.
-    unquoted = _QUOTED.sub("", text) if len(text) > wanted.most_rows else ""
-    wanted.check_size(source, max(unquoted.count("\n"), unquoted.count("\r")))
+    unquoted = _QUOTED.sub("_", text) if len(text) > wanted.most_rows else ""
+    line_ends = max(unquoted.count("\n"), unquoted.count("\r"))
+    wanted.check_size(source, line_ends)
     delimiter = _delimiter_of(text, wanted)
     wanted.check_size(source, 0, unquoted.count(delimiter))
+    if line_ends > wanted.most_rows:
+        first_rows = _first_rows(text[:_SAMPLE], delimiter)
+        wanted.check_table(source, first_rows, len(_FILLED_LINE.findall(unquoted)) if first_rows else 0)
     table = Table(source, _all_rows(text, delimiter, source), delimiter)
     if table.rows and all(len(row.cells) == 1 for row in table.rows):
         return _split_at_spaces(table, wanted)
@@ -40,12 +45,16 @@ def _delimiter_of(text: str, wanted: Wanted) -> str:
 
 def _fit(start: str, delimiter: str, wanted: Wanted) -> tuple[float, int]:
     """Return how good the header is, and then how many rows are split at all."""
-    try:
-        rows = list(islice(_rows(start, delimiter, "", strict=False), HEADER_ROWS))
-    except InputError:
-        return 0, 0
+    rows = _first_rows(start, delimiter)
     split = [row for row in rows if len(row.cells) > 1]
     return wanted.score(rows), len(split)
+
+
+def _first_rows(start: str, delimiter: str) -> list[Row]:
+    try:
+        return list(islice(_rows(start, delimiter, "", strict=False), HEADER_ROWS))
+    except InputError:
+        return []
 
 
 def _all_rows(text: str, delimiter: str, source: str) -> list[Row]:

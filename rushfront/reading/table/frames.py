@@ -1,8 +1,11 @@
-"""DataFrames."""
+"""DataFrames of pandas and polars."""
 
+from datetime import date, datetime, time
 from typing import Any
 
-from rushfront.reading.table.cells import Row, Table, Wanted, make_rows
+import numpy as np
+
+from rushfront.reading.table.cells import DateOrMidnight, Row, Table, Wanted, make_rows
 from rushfront.reading.table.json_tables import SETTINGS
 
 _NAME = "the DataFrame"
@@ -10,13 +13,18 @@ _NAME = "the DataFrame"
 
 def read_frame(frame: Any, wanted: Wanted) -> Table:
     """Rows count from 0, as `iloc` does."""
-    wanted.check_size(_NAME, len(frame), frame.size)
-    settings = {key: frame.attrs[key] for key in SETTINGS if key in frame.attrs}
-    frame = _with_index_as_columns(frame)
+    wanted.check_entries(_NAME, len(frame))
+    wanted.check_size(_NAME, len(frame), len(frame) * len(frame.columns))
+    attributes = getattr(frame, "attrs", {})
+    settings = {key: attributes[key] for key in SETTINGS if key in attributes}
+    if hasattr(frame, "iloc"):
+        frame = _with_index_as_columns(frame)
+        columns = frame.astype(object).where(frame.notna(), None).to_numpy().T.tolist()
+    else:
+        columns = [column.to_list() for column in frame.get_columns()]
     header = Row(-1, [_title(label) for label in frame.columns])
-    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    rows = make_rows(([_plain(cell) for cell in cells] for cells in values), first=0)
-    return Table(_NAME, [header, *rows], settings=settings)
+    lines = zip(*map(_cells, columns), strict=True)
+    return Table(_NAME, [header, *make_rows(map(list, lines), first=0)], settings=settings)
 
 
 def _with_index_as_columns(frame: Any) -> Any:
@@ -24,7 +32,7 @@ def _with_index_as_columns(frame: Any) -> Any:
     index = frame.index
     if any(name is not None and name not in frame.columns for name in index.names):
         return frame.reset_index(allow_duplicates=True)
-    if index.names == [None] and index.inferred_type == "string":
+    if index.names == [None] and len(index) and all(isinstance(label, str) for label in index):
         return frame.reset_index(names="id", allow_duplicates=True)
     return frame
 
@@ -34,8 +42,24 @@ def _title(label: Any) -> str:
     return " ".join(map(str, levels)).strip()
 
 
-def _plain(cell: Any) -> Any:
-    """Turn one of numpy's values into Python's."""
-    if hasattr(cell, "dtype") and cell.ndim == 0:
-        return cell.item()
-    return cell
+def _cells(values: list[Any]) -> list[Any]:
+    """Only a column that has bare dates too can say that 00:00 is meant as a time."""
+    cells = [_plain(value) for value in values]
+    if any(type(cell) is date for cell in cells):
+        return cells
+    return [DateOrMidnight.of(cell) if _is_midnight(cell) else cell for cell in cells]
+
+
+def _is_midnight(cell: Any) -> bool:
+    return isinstance(cell, datetime) and cell.time() == time()
+
+
+def _plain(value: Any) -> Any:
+    """Turn one of numpy's values into Python's, and NaN into None."""
+    if isinstance(value, np.datetime64 | np.timedelta64) and np.datetime_data(value.dtype)[0] == "ns":
+        value = value.astype(f"{value.dtype.kind}8[us]")  # Nanoseconds would come out as a whole number.
+    if hasattr(value, "dtype") and getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, float) and value != value:
+        return None
+    return value

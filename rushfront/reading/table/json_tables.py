@@ -1,13 +1,14 @@
 """JSON, in the shapes that a list of jobs or points usually takes."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
-from core.errors import InputError
-from rushfront.reading.table.cells import Row, Table, Wanted, fold, make_rows
+from core.errors import InputError, LimitError
+from rushfront.reading.table.cells import HEADER_ROWS, MAX_CELLS, Row, Table, Wanted, fold, make_rows
 
 #: The latest format of the files that we write.
 FORMAT = 3
@@ -31,23 +32,37 @@ SETTINGS = (
 #: In a file that states its format, these may be lists or objects, and are no table.
 _NESTED_SETTINGS = ("changeovers", "machines", "free_at")
 _GROUPS = {"planned": "planned", "plan": "planned", "old": "planned", "new": "new"}
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
 Record: TypeAlias = dict[str, Any]
 
 
 def read_json(text: str, source: str, wanted: Wanted) -> Table:
     """Read records, columns, a `{name: duration}` object, or `planned` and `new` groups of those."""
-    wanted.check_size(source, text.count("{") // 2)
+    _check_text(text, source, wanted)
     document = _parse(text, source)
     settings = _settings(document, source)
     if "format" in settings:
         settings |= {key: document.pop(key) for key in _NESTED_SETTINGS if key in document}
     records = _records(document, source, wanted)
     keys = list(dict.fromkeys(key for record in records for key in record))
+    wanted.check_entries(source, len(records))
     wanted.check_size(source, len(records), len(records) * len(keys))
     header = Row(0, [key.strip() for key in keys])
     rows = make_rows([record.get(key) for key in keys] for record in records)
     return Table(source, [header, *rows], row_word="entry", settings=settings)
+
+
+def _check_text(text: str, source: str, wanted: Wanted) -> None:
+    """Refuse by its signs what would take long to parse. An entry may hold one more list or object."""
+    most_brackets = 2 * (wanted.most_rows + HEADER_ROWS)
+
+    def is_too_much(signs: str) -> bool:
+        return max(signs.count("{"), signs.count("[")) > most_brackets or signs.count(",") > MAX_CELLS
+
+    if is_too_much(text) and is_too_much(_STRING.sub("", text)):
+        limit = f"{wanted.most_rows:,} entries and {MAX_CELLS:,} values"
+        raise LimitError(f"{source}: it holds more than the limit of {limit}")
 
 
 def _settings(document: Any, source: str) -> dict[str, Any]:
@@ -96,11 +111,13 @@ def _without_repeats(source: str, pairs: list[tuple[str, Any]]) -> Record:
 
 def _records(document: Any, source: str, wanted: Wanted) -> list[Record]:
     if isinstance(document, list):
+        wanted.check_entries(source, len(document) - 1 if _are_rows(document) else len(document))
         return _listed(document, source)
     if not isinstance(document, dict):
         raise InputError(f"{source}: expected a list of objects")
     nested = _nested(document)
     if not nested:
+        wanted.check_entries(source, len(document))
         return [{"job": name, "duration": duration} for name, duration in document.items()]
     if any(fold(key) in _GROUPS for key in nested):
         return _grouped(nested, source, wanted)
@@ -109,6 +126,7 @@ def _records(document: Any, source: str, wanted: Wanted) -> list[Record]:
     if len(named) == 1:
         return _records(nested[named[0]], source, wanted)
     if not tables and _are_columns(list(nested.values())):
+        wanted.check_entries(source, max(map(len, nested.values())))
         return [dict(zip(nested, row, strict=True)) for row in zip(*nested.values(), strict=True)]
     keys = ", ".join(map(repr, list(nested)[:8]))
     raise InputError(f'{source}: cannot tell which of {keys} holds the jobs; call it "jobs"')
@@ -118,13 +136,17 @@ def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
 
 
+def _are_rows(entries: list[Any]) -> bool:
+    return bool(entries) and all(isinstance(entry, list) for entry in entries)
+
+
 def _are_columns(values: list[Any]) -> bool:
     return all(isinstance(value, list) for value in values) and len(set(map(len, values))) == 1
 
 
 def _listed(entries: list[Any], source: str) -> list[Record]:
     """Read objects, or lists of which the first is the header."""
-    if entries and all(isinstance(entry, list) for entry in entries):
+    if _are_rows(entries):
         header = [str(title) for title in entries[0]]
         return [dict(zip(header, row, strict=False)) for row in entries[1:]]
     for number, entry in enumerate(entries, 1):
@@ -142,6 +164,7 @@ def _grouped(groups: dict[str, Any], source: str, wanted: Wanted) -> list[Record
                 raise InputError(f'{source}: {key!r} stands beside the groups "planned" and "new", and would be lost')
             continue
         if isinstance(jobs, list) and not any(isinstance(job, dict | list) for job in jobs):
+            wanted.check_entries(source, len(records) + len(jobs))
             jobs = {f"J{number}": duration for number, duration in enumerate(jobs, len(records) + 1)}
         for record in _records(jobs, source, wanted):
             # The two groups may name their jobs in different ways.

@@ -3,12 +3,13 @@
 import re
 import zipfile
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from rushfront.reading.table.cells import Broken, Merged, Row, Sheet, Table, Wanted, make_row
+from rushfront.reading.table.cells import MOST_COLUMNS, Broken, Merged, Row, Sheet, Table, Wanted, make_row
+from rushfront.reading.table.number_formats import as_shown
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -17,7 +18,7 @@ _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _LENGTH = re.compile(
     r"(?P<minus>-?)P(?:(?P<days>\d+)D)?T?(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?(?:(?P<seconds>[\d.]+)S)?"
 )
-_MOST_COLUMNS = 16_384
+_SHOWN_TIME = re.compile(r"\d[:h]\d\d|\d[时時]|\d{4},? \d\d?\.\d\d")
 
 
 def sheets_of(archive: zipfile.ZipFile, source: str, wanted: Wanted) -> list[Sheet]:
@@ -76,7 +77,7 @@ def _cells(row: Element, table: Table, number: int) -> list[Any]:
     cells: list[Any] = []
     column = 0
     for cell in row:
-        repeats = min(int(cell.get(f"{_TABLE}number-columns-repeated", 1)), _MOST_COLUMNS - column)
+        repeats = min(int(cell.get(f"{_TABLE}number-columns-repeated", 1)), MOST_COLUMNS - column)
         spanned = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
         if spanned > 1:
             table.merged.append(Merged(number, number + spanned - 1, column))
@@ -98,13 +99,25 @@ def _value(cell: Element) -> Any:
         if kind in ("float", "percentage", "currency"):
             return float(cell.attrib[f"{_OFFICE}value"])
         if kind == "date":
-            return datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+            return _date(cell.attrib[f"{_OFFICE}date-value"], text)
         if kind == "boolean":
             return cell.attrib[f"{_OFFICE}boolean-value"] == "true"
         if kind == "time" and (length := _LENGTH.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
-            parts = {unit: float(length[unit] or 0) for unit in ("days", "hours", "minutes", "seconds")}
-            return -timedelta(**parts) if length["minus"] else timedelta(**parts)
+            return _time(length)
     return text or cell.get(f"{_OFFICE}string-value", "")
+
+
+def _date(value: str, shown: str) -> date:
+    with_time = bool(_SHOWN_TIME.search(shown)) if shown else "T" in value
+    return as_shown(datetime.fromisoformat(value), with_time)
+
+
+def _time(found: re.Match[str]) -> time | timedelta:
+    """The format stores a time of day as the time since midnight."""
+    length = timedelta(**{unit: float(found[unit] or 0) for unit in ("days", "hours", "minutes", "seconds")})
+    if found["minus"]:
+        return -length
+    return length if length.days else (datetime.min + length).time()
 
 
 def _text(element: Element) -> str:

@@ -21,7 +21,9 @@ def read_workbook(data: bytes, source: str, sheet: str | None, wanted: Wanted) -
         raise InputError(f"{source}: this workbook is damaged or locked by a password ({error})") from None
     if not tables:
         raise InputError(f"{source}: the workbook has no visible sheet")
-    return _best(tables, source, wanted)
+    table = _best(tables, source, wanted)
+    wanted.check_table(table.source, table.rows, len(table.rows))
+    return table
 
 
 def _best(tables: dict[str, Table], source: str, wanted: Wanted) -> Table:

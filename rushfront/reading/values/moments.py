@@ -1,22 +1,33 @@
 """Columns of moments: numbers in the unit of time, or dates on a clock."""
 
 import re
-from datetime import datetime, time, timedelta
+from contextlib import suppress
+from datetime import datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property
 from typing import Any, Protocol
 
 from core.errors import InputError
+from core.text.formatting import listed
 from rushfront.calendar.clock import Clock
-from rushfront.calendar.dates import DateReader
+from rushfront.calendar.dates import Moment
+from rushfront.calendar.units import SECONDS
+from rushfront.calendar.zones import check_zone
+from rushfront.notes import Answer, Note, tell
 from rushfront.reading.columns.headers import Columns
 from rushfront.reading.options.layout import Layout
-from rushfront.reading.table.cells import Row, Table, quote
+from rushfront.reading.table.cells import DateOrMidnight, Row, Table, quote
+from rushfront.reading.values.date_cells import DateCells
+from rushfront.reading.values.distance import FAR, far_from_the_rest, refuse_if_year_first, seconds_from
 from rushfront.reading.values.lengths import Amount, AmountReader
 
-#: What exports write for no date.
-_NO_DATE = re.compile(r"[-–—]*|n/?a|none|null|na[tn]|tbd|0000-00-00.*|00\.00\.0000", re.IGNORECASE)
-_COMPACT = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:\.0)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?")
+#: A date in one of these means the beginning of its day, or of its window.
+_BEGINNINGS = ("start", "release")
+_MIDNIGHT_ANSWERS = (
+    Answer("The end of that day", {"midnight": "end"}),
+    Answer("The start of that day", {"midnight": "start"}),
+)
 
 
 class TimedTable(Protocol):
@@ -25,6 +36,8 @@ class TimedTable(Protocol):
     table: Table
     columns: Columns
     layout: Layout
+    #: The rows that count.
+    rows: list[Row]
 
     @property
     def unit(self) -> str | None: ...
@@ -36,43 +49,49 @@ class TimeColumn:
     """Reads one column for a role, which says what a date with no time of day means."""
 
     def __init__(self, jobs: TimedTable, column: int, role: str) -> None:
+        self._jobs = jobs
         self._column = column
         self._role = role
-        self._layout = jobs.layout
-        self._cells = [row.cell(column) for row in jobs.columns.body]
-        self._dates = DateReader(self._cells, jobs.layout.date_order)
+        self._midnight = getattr(jobs.layout, "midnight", None)
         self._amounts = jobs.reader(column)
-        # 20260424 is a date, unless the unit is so small that it could be a time.
-        filled = (str(cell) for cell in self._cells if cell != "")
-        self._compact = all(map(_COMPACT.fullmatch, filled)) and "s" not in (jobs.unit, jobs.layout.unit)
+        layout = jobs.layout
+        cells = [row.cell(column) for row in jobs.columns.body]
+        counts_seconds = "s" in (jobs.unit, layout.unit)
+        self._dates = DateCells(cells, layout.date_order, _zone_of(layout), counts_seconds)
+        #: What has been looked into already. Each doubt is about the whole column, and is said once.
+        self._settled: set[str] = set()
 
-    def read(self, row: Row) -> datetime | Amount | None:
+    def read(self, row: Row, clock: Clock | None = None) -> datetime | Amount | None:
         """An error goes on from the name of the value."""
         cell = row.cell(self._column)
-        if isinstance(cell, str) and _NO_DATE.fullmatch(cell):
+        if self._dates.is_blank(cell):
             return None
-        if self._compact:
-            cell = _COMPACT.sub(r"\1-\2-\3", str(cell))
         moment = self._dates.moment(cell)
         if moment is None:
             return self._amount(row)
-        if moment.has_time or not self._means_end_of_day(cell) or moment.at.year == 9999:
+        if self._dates.is_placeholder(moment, clock):
+            return None
+        if self._role in _BEGINNINGS:
             return moment.at
-        return moment.at + timedelta(days=1)
+        if moment.until is not None:
+            return moment.until
+        if self._means_end_of_day(cell, moment):
+            return moment.at + timedelta(days=1)
+        return moment.at
 
     def time(self, row: Row, unit: str | None, clock: Clock | None) -> float | None:
-        """Return a row's moment as a time in `unit`, or None if it has none."""
-        value = self.read(row)
+        """Return a row's moment as a time in `unit`, or None if it has none. Doubts are told as notes."""
+        value = self.read(row, clock)
         cell = row.cell(self._column)
         if value is None:
             return None
+        if clock is not None:
+            self._question(value, cell, clock)
         if isinstance(value, datetime):
             return _time_on(clock, value, cell)
-        if clock:
-            _refuse_parts_of_dates(clock, value, cell)
         if value.unit and unit is None:
             raise InputError(f"has a unit, {quote(cell)}, but the durations have none; give --unit")
-        return value.counted_in(unit, self._layout.day_hours)
+        return value.counted_in(unit, self._jobs.layout.day_hours)
 
     def _amount(self, row: Row) -> Amount:
         try:
@@ -80,16 +99,102 @@ class TimeColumn:
         except InputError as error:
             raise InputError(str(error).replace("not a number", "not a number or a date")) from None
 
-    def _means_end_of_day(self, bare_date: Any) -> bool:
-        if self._role in ("start", "release"):
+    def _means_end_of_day(self, cell: Any, moment: Moment) -> bool:
+        """A date that shows no time means the end of its day, and one that shows 00:00 its start.
+
+        There are two exceptions. Finishes follow each other, so a bare date among times has lost its
+        00:00. And a column of due dates that all show 00:00 is a column of days.
+        """
+        chosen = self._midnight
+        is_finish = self._role == "finish"
+        if not moment.has_time:
+            return chosen == "end" or not (is_finish and self._dates.has_times)
+        if not moment.shows_midnight:
             return False
-        # Among cells that have a time, one that is stored as a moment means midnight.
-        could_be_midnight = self._role == "finish" or isinstance(bare_date, datetime)
-        return not (could_be_midnight and self._has_times)
+        if chosen is not None:
+            return chosen == "end"
+        if isinstance(cell, DateOrMidnight):
+            return not (is_finish and self._dates.has_times)
+        return not is_finish and self._dates.all_show_midnight
+
+    def _question(self, value: datetime | Amount, cell: Any, clock: Clock) -> None:
+        if isinstance(value, Amount):
+            _refuse_parts_of_dates(clock, value, cell)
+        else:
+            if self._is_first("order") and self._jobs.layout.date_order is None:
+                refuse_if_year_first(self._dates, None if self._role == "start" else clock)
+            if self._is_first("midnight") and self._midnight is None:
+                self._question_midnight(cell)
+            if _is_another_offset(value, clock) and self._is_first("offset"):
+                self._question_offset(cell, clock)
+        if abs(self._seconds(value, clock)) > FAR and self._is_first("distance"):
+            self._question_distance(clock)
+
+    def _is_first(self, doubt: str) -> bool:
+        is_first = doubt not in self._settled
+        self._settled.add(doubt)
+        return is_first
+
+    def _question_midnight(self, first_date: Any) -> None:
+        """Say so where 00:00 is not taken as it is written, or may not have been written by anyone."""
+        if self._role in _BEGINNINGS:
+            return
+        ways_out = "--midnight end or --midnight start"
+        is_text = isinstance(first_date, str)
+        if self._role == "finish":
+            if not is_text and self._dates.all_show_midnight:
+                text = f"every time in {self._title} is 00:00, which is taken as the start of its day"
+                self._tell(f"{text}; settle it with {ways_out}", "midnight", _MIDNIGHT_ANSWERS)
+        elif is_text and self._dates.all_show_midnight:
+            text = f"every time in {self._title} is 00:00, so each date is taken as the end of its day"
+            self._tell(f"{text}; settle it with {ways_out}", "midnight", _MIDNIGHT_ANSWERS)
+        elif self._dates.has_date_or_midnight and self._dates.has_times:
+            text = f"{self._title} has times, and dates at 00:00, which are taken as the end of their day"
+            self._tell(f"{text}; settle it with {ways_out}", "midnight", _MIDNIGHT_ANSWERS)
+
+    def _question_offset(self, cell: Any, clock: Clock) -> None:
+        text = f"{quote(cell)} in {self._title} has another offset from UTC than time 0, {clock.start.isoformat()}"
+        kept = "Shifts and dates" if clock.shifts else "Dates"
+        way_out = "to follow summer time, give --timezone with a name such as Europe/Berlin"
+        self._tell(f"{text}. {kept} keep the offset of time 0; {way_out}", "timezone")
+
+    def _question_distance(self, clock: Clock) -> None:
+        rows = []
+        seconds = []
+        for row in self._jobs.rows:
+            with suppress(InputError):  # It is refused when its turn comes, unless it holds no job.
+                if (value := self.read(row, clock)) is not None:
+                    seconds.append(self._seconds(value, clock))
+                    rows.append(row)
+        far = far_from_the_rest(seconds)
+        if not far:
+            return
+        first = rows[far[0]]
+        years = seconds[far[0]] / FAR
+        distance = f"{abs(years):,.1f} years {'after' if years > 0 else 'before'} {clock.start.date()}"
+        place = f"{self._jobs.table.row_word} {listed([str(rows[k].number) for k in far], 4)}"
+        text = f"{self._title} is far from the plan in {place}: {quote(first.cell(self._column))} is {distance}"
+        self._tell(f"{text}. Check the cell, --clock and --date-order, or leave it empty", self._role, row=first.number)
+
+    def _seconds(self, value: datetime | Amount, clock: Clock) -> float:
+        if isinstance(value, datetime):
+            return seconds_from(clock.wall_start, value)
+        return value.counted_in(clock.unit, self._jobs.layout.day_hours) * SECONDS[clock.unit]
 
     @cached_property
-    def _has_times(self) -> bool:
-        return any(cell.time() != time() if isinstance(cell, datetime) else ":" in str(cell) for cell in self._cells)
+    def _title(self) -> str:
+        return f"the column {quote(self._jobs.columns.title(self._column))}"
+
+    def _tell(self, text: str, topic: str, answers: tuple[Answer, ...] = (), row: int | None = None) -> None:
+        jobs = self._jobs
+        if self._column in jobs.columns.used.values():  # Unused columns are read too, to describe them.
+            tell(Note(text, jobs.table.source, jobs.columns.title(self._column), row, answers, topic))
+
+
+def _zone_of(layout: Layout) -> tzinfo | None:
+    if isinstance(layout.clock, Clock):
+        return layout.clock.start.tzinfo
+    return check_zone(layout.timezone)
 
 
 def _time_on(clock: Clock | None, moment: datetime, cell: Any) -> float:
@@ -101,14 +206,19 @@ def _time_on(clock: Clock | None, moment: datetime, cell: Any) -> float:
         raise InputError(f"cannot be used: {error}") from None
 
 
+def _is_another_offset(moment: datetime, clock: Clock) -> bool:
+    """Whether a moment suggests summer time, which a clock with one fixed offset cannot follow."""
+    ours = clock.start.utcoffset()
+    theirs = moment.utcoffset()
+    if ours is None or theirs is None or ours == theirs or not isinstance(clock.start.tzinfo, timezone):
+        return False
+    return bool(clock.shifts) or abs(theirs - ours) <= timedelta(hours=1)
+
+
 def _refuse_parts_of_dates(clock: Clock, amount: Amount, cell: Any) -> None:
     """Refuse what reads as a time since the clock's start, but was hardly meant as one."""
-    if _is_time_of_day(cell):
+    if isinstance(cell, time) or (isinstance(cell, str) and _TIME_OF_DAY.fullmatch(cell)):
         raise InputError(f"is a time of day with no date: {quote(cell)}")
     today = (clock.wall_start - _SPREADSHEET_EPOCH).days
     if clock.unit in ("h", "d") and amount.unit is None and abs(amount.value - today) < 1000:
         raise InputError(f"looks like a spreadsheet's number for a date: {quote(cell)}; format it as a date")
-
-
-def _is_time_of_day(cell: Any) -> bool:
-    return isinstance(cell, time) or (isinstance(cell, str) and bool(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell)))
