@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 
 from rushfront import InputError, LimitError, RushfrontWarning, read_jobs
 from rushfront.notes import listening
+from rushfront.reading.bytes.toml import parse_toml
 from rushfront.reading.table.cells import Wanted, shell_word
 from rushfront.reading.table.files import read_table
 from tests.helpers import CASES
@@ -276,3 +277,20 @@ def test_options_are_quoted_for_the_users_shell(monkeypatch, platform, variable,
         patch.setattr(sys, "platform", platform)
         words = [shell_word(text) for text in ("high=3,*=1", "R&D <2> (50%)", "交期（日）", '5" pipe, $2 or 5%')]
     assert words == ['"high=3,*=1"', '"R&D <2> (50%)"', '"交期（日）"', quoted]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("a." * 40_000 + "b = 1", "a dotted key has at most 8 parts"),
+        ("[" + "'a' . \"b\"." * 8000 + "c]", "a dotted key has at most 8 parts"),
+        ("job-column = 0x" + "f" * 5000, "a key or a number has at most 200 characters"),
+        ("where = [0b" + "1" * 20_000 + "]", "a key or a number has at most 200 characters"),
+    ],
+    ids=["a dotted key", "a dotted table", "a hexadecimal number", "a binary number in a list"],
+)
+def test_toml_past_a_limit_is_refused(line, cause):
+    harmless = f'# {"a." * 20}\nshifts = """\n{"a." * 20}{"1" * 300}"""\n'
+    assert list(parse_toml(harmless, "shop")) == ["shifts"]
+    with pytest.raises(LimitError, match=f"shop, line 4: {cause}"):
+        parse_toml(harmless + line, "shop")
