@@ -1,5 +1,6 @@
 """What a file said about its jobs, beyond the jobs themselves. No solver looks at it."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple, Protocol
 
@@ -18,6 +19,26 @@ class Calendar(Protocol):
     def settings(self) -> dict[str, str]: ...
 
 
+class Event(NamedTuple):
+    """Something that has happened since the plan was made."""
+
+    #: "next", "free-at", "progress", "cancel", "down", "overtime", "idle", "edited" or "deleted".
+    kind: str
+    #: A phrase for a summary, such as "B cancelled".
+    text: str
+    jobs: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Dated(NamedTuple):
+    """A time, and the date that it stands for. All the dates within one break have the same time."""
+
+    time: float
+    date: datetime
+
+
 class Origin(NamedTuple):
     clock: Calendar | None = None
     #: The headers of columns of due dates or deadlines that were not used.
@@ -26,3 +47,8 @@ class Origin(NamedTuple):
     unused_times: Floats | None = None
     #: Whether the plan was sorted on reading, so that the user has not seen its order.
     resorted: bool = False
+    applied: tuple[Event, ...] = ()
+    #: The open jobs that idle time in the plan holds back, each with the release that it would have otherwise.
+    held: Mapping[str, float] = {}
+    #: The dates that were given, by job and field.
+    dates: Mapping[tuple[str, str], Dated] = {}

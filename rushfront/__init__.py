@@ -32,7 +32,7 @@ from heuristics import Parameters
 from rushfront.auditing import audit
 from rushfront.calendar.clock import Clock
 from rushfront.plots import plot_front, plot_schedule
-from rushfront.reading.instance.building import read_jobs
+from rushfront.reading.job_files import read_jobs
 from rushfront.repairing import quote, repair
 from rushfront.report import write_report
 from rushfront.solving import solve

@@ -15,7 +15,7 @@ from core.text.situation import as_things_stand, held_jobs
 from rushfront.calendar.clock import Clock
 
 if TYPE_CHECKING:
-    from rushfront.reading.instance.building import JobFiles
+    from rushfront.reading.job_files import JobFiles
 
 
 def describe_result(result: Result | Front) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.measures import MEASURES
 from core.runtime.files import check_writable
 from heuristics.parameters import Parameters
-from rushfront.reading.instance.building import JobFiles
+from rushfront.reading.job_files import JobFiles
 from rushfront.reading.options.layout import OPTIONS, Layout, flag_of
 from rushfront.reading.options.shop_file import with_shop
 

@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.result import Options, Result
 from core.text.formatting import COLUMNS, figure, printable
 from rushfront.cli.options import JobOptions, option
-from rushfront.reading.instance.building import JobFiles
+from rushfront.reading.job_files import JobFiles
 from rushfront.reading.options.layout import Layout
 from rushfront.report import check_report_size, write_report
 from rushfront.writing import check_suffix

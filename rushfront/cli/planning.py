@@ -22,8 +22,8 @@ from rushfront.answers import describe_chosen, describe_margins, describe_readin
 from rushfront.cli.options import MEASURE_HELP, AsJson, HeuristicOptions, JobOptions, flag, option, with_groups
 from rushfront.cli.outputs import ReportFile, ScheduleFile, check_outputs, describe_files, fill, load, save_report
 from rushfront.cli.terminal import progress
-from rushfront.reading.advice.draft import draft_shop
-from rushfront.reading.instance.building import JobFiles
+from rushfront.reading.drafts.draft import draft_shop
+from rushfront.reading.job_files import JobFiles
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.options.shop_file import parse_shop, with_shop
 from rushfront.reading.table.cells import shell_word

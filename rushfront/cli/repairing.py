@@ -19,7 +19,7 @@ from rushfront.answers import describe_options, describe_reading
 from rushfront.cli.options import AsJson, JobOptions, option, with_groups
 from rushfront.cli.outputs import ReportFile, ScheduleFile, check_outputs, describe_files, fill, load, save_report
 from rushfront.cli.terminal import Display
-from rushfront.reading.instance.building import JobFiles
+from rushfront.reading.job_files import JobFiles
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.options.shop_file import with_shop
 from rushfront.writing import write_schedule

@@ -1,14 +1,14 @@
 """Which rows count: merged cells, hidden rows, and the tests of `--where`."""
 
 import csv
-import warnings
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from core.errors import InputError, RushfrontWarning
+from core.errors import InputError
 from core.text.formatting import listed, plural, printable
+from rushfront.notes import Answer, Note, tell
 from rushfront.reading.columns.headers import Columns, chosen_columns
 from rushfront.reading.table.cells import Broken, Row, Table, as_text, quote, shell_word
 
@@ -18,10 +18,16 @@ class Test(NamedTuple):
     keeps: bool
     values: set[str]
 
+    def passes(self, row: Row) -> bool:
+        """A broken cell passes, so that it is refused and not lost."""
+        cell = row.cell(self.column)
+        return isinstance(cell, Broken) or (_form(cell) in self.values) == self.keeps
+
 
 def spread_merged(table: Table, columns: Columns, skip: Iterable[int]) -> None:
     """Give each row the value of a cell that is merged down over it, except in the columns to skip."""
-    numbers, skipped = [row.number for row in columns.body], set(skip)
+    numbers = [row.number for row in columns.body]
+    skipped = set(skip)
     for first, last, column in table.merged:
         rows = columns.body[bisect_left(numbers, first) : bisect_right(numbers, last)]
         if rows and rows[0].number == first and column >= 0 and column not in skipped:
@@ -34,37 +40,57 @@ def parse_test(header: Row, text: str, body: list[Row]) -> Test | None:
     """Read "Machine=Lathe,Saw". Return None if the table has no such column."""
     if "=" not in text:
         raise InputError(f'--where takes a test such as "Machine=Lathe" or "Status!=Done", not {text!r}')
-    for at in (k for k, mark in enumerate(text[:300]) if mark == "="):  # A header may hold the sign too.
-        name, values = text[:at], text[at + 1 :].removeprefix("=" if at and text[at - 1] != "!" else "")
-        if len(found := chosen_columns(header, name.removesuffix("!"))) > 1:
-            raise InputError(f"--where {text!r} fits the columns {listed([str(k + 1) for k in found])}; give a number")
+    signs = [place for place, mark in enumerate(text[:300]) if mark == "="]  # A header may hold the sign too.
+    for sign in signs:
+        name = text[:sign]
+        found = chosen_columns(header, name.removesuffix("!"))
+        if len(found) > 1:
+            numbers = listed([str(column + 1) for column in found])
+            raise InputError(f"--where {text!r} fits the columns {numbers}; give a number")
         if found:
-            whole = {_form(text[at + 1 :])} & {_form(row.cell(found[0])) for row in body}
-            parts = next(csv.reader([printable(values)], skipinitialspace=True), None) or [""]
-            return Test(found[0], not name.endswith("!"), whole or set(map(_form, parts)))
+            keeps = not name.endswith("!")
+            return Test(found[0], keeps, _tested_values(text[sign + 1 :], keeps, found[0], body))
     return None
+
+
+def _tested_values(text: str, keeps: bool, column: int, body: list[Row]) -> set[str]:
+    """Commas part the values, unless some cell holds the whole text."""
+    whole = _form(text)
+    if any(_form(row.cell(column)) == whole for row in body):
+        return {whole}
+    if keeps:
+        text = text.removeprefix("=")  # The test was written with ==.
+    parts = next(csv.reader([printable(text)], skipinitialspace=True), None) or [""]
+    return set(map(_form, parts))
 
 
 def select_rows(table: Table, columns: Columns, tests: list[Test], hidden_rows: str | None) -> list[Row]:
     rows = columns.body
-    for column, keeps, values in tests:
-        rows = [
-            row for row in rows if isinstance(row.cell(column), Broken) or (_form(row.cell(column)) in values) == keeps
-        ]
+    for test in tests:
+        rows = [row for row in rows if test.passes(row)]
+    tested = [test.column for test in tests]
     for row in rows:
-        check_cells(table, row, (test.column for test in tests))
+        check_cells(table, row, tested)
     if hidden_rows == "skip":
         return [row for row in rows if row.number not in table.hidden]
-    if hidden_rows is None and (hidden := [str(row.number) for row in rows if row.number in table.hidden]):
-        message = f"{plural(len(hidden), 'hidden row')} ({listed(hidden, 5)}) read with the others"
-        options = "give --hidden-rows skip to leave them out, or --hidden-rows read"
-        warnings.warn(f"{table.source}: {message}; {options}", RushfrontWarning, stacklevel=2)
+    if hidden_rows is None:
+        _tell_of_hidden_rows(table, [row.number for row in rows if row.number in table.hidden])
     return rows
+
+
+def _tell_of_hidden_rows(table: Table, numbers: list[int]) -> None:
+    if not numbers:
+        return
+    found = f"{plural(len(numbers), 'hidden row')} ({listed(list(map(str, numbers)), 5)}) read with the others"
+    text = f"{found}; give --hidden-rows skip to leave them out, or --hidden-rows read"
+    answers = Answer("Leave them out", {"hidden_rows": "skip"}), Answer("Read them", {"hidden_rows": "read"})
+    tell(Note(text, table.source, row=numbers[0], answers=answers, topic="hidden-rows"))
 
 
 def check_cells(table: Table, row: Row, columns: Iterable[int]) -> None:
     for column in columns:
-        if isinstance(cell := row.cell(column), Broken):
+        cell = row.cell(column)
+        if isinstance(cell, Broken):
             raise table.error(row, cell.cause(row.number, table.left + column))
 
 
@@ -77,28 +103,41 @@ def values_of(rows: list[Row], column: int) -> list[str]:
     return [text for text in first.values() if text]
 
 
-def unknown_values(test: Test, bodies: list[list[Row]], column_in_each: list[int]) -> str | None:
+def unknown_values(test: Test, seen: list[str]) -> str | None:
     """Return a complaint if a test keeps a value that no table has, which is most likely a slip."""
-    seen = [value for body, column in zip(bodies, column_in_each, strict=True) for value in values_of(body, column)]
-    if test.keeps and (missing := sorted(test.values - {"", *map(_form, seen)})):
-        values = listed(list(map(quote, dict.fromkeys(seen))), 12)
-        return f"no row has {quote(missing[0])}; " + (f"the values are {values}" if seen else "the column is empty")
-    return None
+    missing = sorted(test.values - {"", *map(_form, seen)})
+    if not (test.keeps and missing):
+        return None
+    if not seen:
+        return f"no row has {quote(missing[0])}; the column is empty"
+    values = listed([quote(value) for value in dict.fromkeys(seen)], 12)
+    return f"no row has {quote(missing[0])}; the values are {values}"
 
 
 def as_test(columns: Columns, column: int, values: list[str], keeps: bool = True) -> str:
     """Return the test that `parse_test` reads as these values."""
     shown = [printable(value) for value in values]
     if len(shown) > 1:
-        shown = ['"' + value.replace('"', '""') + '"' if set(value) & set(',"') else value for value in shown]
+        shown = [_as_csv(value) for value in shown]
     name = columns.choice(column)
-    return f"{column + 1 if set(name) & set('=!') else name}{'=' if keeps else '!='}{','.join(shown)}"
+    if "=" in name or "!" in name:
+        name = str(column + 1)
+    sign = "=" if keeps else "!="
+    return name + sign + ",".join(shown)
 
 
 def where_option(columns: Columns, column: int, values: list[str], keeps: bool = True) -> str:
     return f"--where {shell_word(as_test(columns, column, values, keeps))}"
 
 
+def _as_csv(value: str) -> str:
+    if "," in value or '"' in value:
+        return '"' + value.replace('"', '""') + '"'
+    return value
+
+
 def _form(cell: object) -> str:
     text = as_text(cell)
-    return (text if text.isprintable() else printable(text)).strip().casefold()
+    if not text.isprintable():
+        text = printable(text)
+    return text.strip().casefold()

@@ -88,11 +88,14 @@ _FIELDS = {
     r"|maschine|arbeitsplatz|anlage|ressource|linie|poste|maquina|recurso|macchina|机器|设备|机台|机床|工作中心|产线",
 }
 _MASS = re.compile(r"\b(t|to|kg|g|lbs?|tons?|tonnes?|net|gross)\b|吨")
-_CLOSED = _words(
-    "done, complete, completed, finished, closed, shipped, delivered, cancelled, canceled, deleted, scrapped, void, "
-    "on hold, teco, clsd, fertig, erledigt, abgeschlossen, storniert, gelöscht, geliefert, terminé, annulé, clôturé, "
-    "terminado, finalizado, completado, cancelado, cerrado, concluído, completato, annullato, chiuso, "
-    "完成, 已完成, 已完工, 完工, 取消, 已取消, 关闭, 已关闭"
+_CANCELLED = _words(
+    "cancelled, canceled, deleted, scrapped, void, on hold, storniert, gelöscht, annulé, cancelado, annullato, "
+    "取消, 已取消"
+)
+_CLOSED = _CANCELLED | _words(
+    "done, complete, completed, finished, closed, shipped, delivered, teco, clsd, fertig, erledigt, abgeschlossen, "
+    "geliefert, terminé, clôturé, terminado, finalizado, completado, cerrado, concluído, completato, chiuso, "
+    "完成, 已完成, 已完工, 完工, 关闭, 已关闭"
 )
 _PLANNED = _words(
     "planned, plan, old, existing, original, scheduled, current, promised, regular, normal, p, o, geplant, alt, "
@@ -103,10 +106,8 @@ _NEW = _words(
     "new, rush, urgent, added, arrived, unplanned, incoming, n, neu, eil, eilig, dringend, ungeplant, "
     "新, 新增, 新到, 加急, 紧急, 急单, 插单, 计划外, nouveau, nouvelle, nuevo, nueva, novo, nova, nuovo, urgente"
 )
-_YES, _NO = (
-    _words("yes, y, true, 1, x, ja, j, wahr, 是, oui, si, sim"),
-    _words(", no, n, false, 0, nein, falsch, 否, non, não"),
-)
+_YES = _words("yes, y, true, 1, x, ja, j, wahr, 是, oui, si, sim")
+_NO = _words(", no, n, false, 0, nein, falsch, 否, non, não")
 _NOUN = re.compile(r"(?<=.)(jobs?|orders?|auftrag|工件|订单)$")
 #: A kind may be several words of one meaning, such as "new rush order".
 _COMPOUNDS = {
@@ -131,7 +132,8 @@ def parse_header(text: str) -> tuple[str, str | None]:
     stated = [word for bracket in _BRACKETS.findall(text[:200]) for word in fold(bracket).split()]
     while len(words) > 1 and (words[-1] in UNIT_WORDS or words[-1] in ("in", "hh", "mm", "ss")):
         stated.insert(0, words.pop())
-    return "".join(words), next((UNIT_WORDS[word] for word in stated + words[-1:] if word in UNIT_WORDS), None)
+    units = (UNIT_WORDS[word] for word in stated + words[-1:] if word in UNIT_WORDS)
+    return "".join(words), next(units, None)
 
 
 def header_rank(role: str, text: str) -> int | None:
@@ -147,10 +149,11 @@ def field_of(text: str) -> str | None:
     """Return what else a header names, such as "due" or "machine", or None."""
     words = fold(text)
     found = next((field for field, pattern in _FIELDS.items() if re.search(pattern, words)), None)
-    unlike = (found == "weight" and _MASS.search(words)) or (
-        found == "machine" and header_rank("duration", text) is not None
-    )
-    return None if unlike else found
+    if found == "weight" and _MASS.search(words):
+        return None
+    if found == "machine" and header_rank("duration", text) is not None:
+        return None
+    return found
 
 
 def stated_in_brackets(text: str) -> str:
@@ -166,15 +169,25 @@ def is_closed(text: str) -> bool:
     return _key(text) in _CLOSED
 
 
+def is_cancelled(text: str) -> bool:
+    """Whether a status says that a job will not use its time in the plan."""
+    return _key(text) in _CANCELLED
+
+
 @lru_cache(maxsize=4096)
 def parse_kind(text: str, yes_or_no: bool = False) -> str | None:
     """Return "planned", "new" or None. In a column headed "Rush?" the words are yes and no."""
     word = _key(text)
     if yes_or_no:
-        return "new" if word in _YES else "planned" if word in _NO else None
+        if word in _YES:
+            return "new"
+        return "planned" if word in _NO else None
     word = _NOUN.sub("", word)
-    compound = next((kind for kind, form in _COMPOUNDS.items() if form.fullmatch(word)), None)
-    return "new" if word in _NEW else "planned" if word in _PLANNED else compound
+    if word in _NEW:
+        return "new"
+    if word in _PLANNED:
+        return "planned"
+    return next((kind for kind, form in _COMPOUNDS.items() if form.fullmatch(word)), None)
 
 
 def is_total(text: str) -> bool:

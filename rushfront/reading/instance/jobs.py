@@ -10,16 +10,19 @@ from typing import Any, NamedTuple, TypeVar
 
 from core.errors import InputError, RushfrontWarning
 from core.job import FIELDS
+from core.tables import SCHEDULE_COLUMNS
 from core.text.formatting import listed, plural
 from rushfront.calendar.units import check_unit
-from rushfront.reading.columns.headers import Columns, assign_columns, is_schedule, kind_of
+from rushfront.reading.columns.headers import Columns
+from rushfront.reading.columns.roles import assign_columns, kind_of
 from rushfront.reading.columns.selection import check_cells, values_of, where_option
 from rushfront.reading.columns.vocabulary import is_closed, is_total
 from rushfront.reading.options.layout import Layout
-from rushfront.reading.table.cells import Broken, Row, Table, as_text, quote, shell_word, unguard_formula
+from rushfront.reading.table.cells import HEADER_ROWS, Broken, Row, Table, as_text, quote, shell_word, unguard_formula
 from rushfront.reading.table.json_tables import FORMAT
+from rushfront.reading.table.shapes import looks_numeric
 from rushfront.reading.values.lengths import Amount, AmountReader
-from rushfront.reading.values.numbers import NumberReader, looks_numeric
+from rushfront.reading.values.numbers import NumberReader
 
 MAX_NAME = 1000
 _Value = TypeVar("_Value")
@@ -39,6 +42,12 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
+def is_schedule(table: Table) -> bool:
+    """Whether a table is one that we wrote."""
+    headers = ({as_text(cell).casefold() for cell in row.cells} for row in table.rows[:HEADER_ROWS])
+    return any(titles.issuperset(SCHEDULE_COLUMNS) for titles in headers)
+
+
 class JobTable:
     """The jobs in the rows of one table that count. Jobs with no names are numbered on from `before`."""
 
@@ -55,7 +64,11 @@ class JobTable:
         self.jobs: list[Entry] = []
         self.skipped: list[Row] = []
         self.declined: list[str] = []
+        #: Columns that play no role, and yet are accounted for.
+        self.own_columns: set[int] = set()
         if self.is_schedule:
+            ours = ("start", "finish", "promised", "start_at", "finish_at", "promised_at")
+            self.own_columns = {k for name in ours if (k := columns.named(name)) is not None}
             self._use_own_columns()
         self.readers = {role: self.reader(self.used[role]) for role in ("duration", "setup") if role in self.used}
         self._quantities = self.reader(self.used["quantity"]).numbers if "quantity" in self.used else None

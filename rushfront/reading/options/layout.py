@@ -6,11 +6,18 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import date, tzinfo
 from typing import Any
 
-from core.errors import InputError, check_choice, check_number
+from core.errors import InputError, LimitError, check_choice, check_number
 from rushfront.calendar.clock import Clock
-from rushfront.reading.table.cells import as_text
+from rushfront.calendar.periods import Period
+from rushfront.reading.table.cells import as_text, shell_word
 
-JOBS, TIME, SHOP, FILES = "Which jobs", "Time", "Due dates and other columns", "Reading files"
+JOBS = "Which jobs"
+TIME = "Time"
+EVENTS = "What has happened since the plan"
+SHOP = "Due dates and other columns"
+MACHINES = "Changeovers and machines"
+FILES = "Reading files"
+MOST_TESTS = 200
 #: What each optional column holds.
 ROLES = (
     "job",
@@ -25,6 +32,10 @@ ROLES = (
     "finish",
     "quantity",
     "setup",
+    "progress",
+    "family",
+    "machine",
+    "eligible",
 )
 
 
@@ -38,6 +49,7 @@ class Layout:
 
     shop: Any = _option(JOBS, "FILE", "Take options from this TOML file; rushfront init writes one.")
     new_jobs: Any = _option(JOBS, "JOB", "This job is a new order; repeatable.", list, "--new")
+    add: Any = _option(JOBS, "ORDER", 'A new order, such as "R1; duration=6; due=2026-03-03"; repeatable.', list)
     where: Any = _option(JOBS, "TEST", 'Keep the rows where "Machine=Lathe,Saw" or "Status!=Done"; repeatable.', list)
     firm: Any = _option(JOBS, "JOB", "This job's promise is a deadline; repeatable.", list)
     plan_order: Any = _option(JOBS, "ORDER", "given (the default), or spt to sort the plan first.")
@@ -49,6 +61,14 @@ class Layout:
     timezone: Any = _option(TIME, "ZONE", "Such as Europe/Berlin, to follow summer time.")
     b: Any = _option(TIME, "B", "A job of duration p that starts at t takes p(a + bt). Default: 0.", float, "-b")
     a: Any = _option(TIME, "A", "The factor on durations at time 0. Default: 1.", float, "-a")
+
+    next_job: Any = _option(EVENTS, "JOB", "The first job on its machine that has not started.", list, "--next")
+    free_at: Any = _option(EVENTS, "[MACHINE=]T", "When the machine can start its next job.", list)
+    progress_column: Any = _option(EVENTS, "NAME", "The share of each job that is done.")
+    cancel: Any = _option(EVENTS, "JOB", "This job is gone, and its time is free; repeatable.", list)
+    down: Any = _option(EVENTS, "FROM..TO", "No work is done between these dates; repeatable.", list)
+    overtime: Any = _option(EVENTS, "FROM..TO", "Work is done between these dates too; repeatable.", list)
+    idle: Any = _option(EVENTS, "WHAT", "keep (the default) or free the plan's idle time.")
 
     due_column: Any = _option(SHOP, "NAME", "When each job is promised. A column is a header or a number.")
     deadline_column: Any = _option(SHOP, "NAME", "When it must be done.")
@@ -62,6 +82,14 @@ class Layout:
     setup_column: Any = _option(SHOP, "NAME", "Set-up time, which is added.")
     ignore_column: Any = _option(SHOP, "NAME", "Do not warn that this column is unused; repeatable.", list)
 
+    family_column: Any = _option(MACHINES, "NAME", "What the machine must be set up for, such as a colour.")
+    changeovers: Any = _option(MACHINES, "FILE|TIME", "A table of from, to and time, or one time for any change.")
+    changeover_sheet: Any = _option(MACHINES, "NAME", "The sheet that holds them, in that file or else in JOBS.")
+    set_up_for: Any = _option(MACHINES, "[MACHINE=]FAMILY", "The family before the plan's first job.", list)
+    machine_column: Any = _option(MACHINES, "NAME", "The machines, which can do each other's jobs.")
+    eligible_column: Any = _option(MACHINES, "NAME", 'Where a job may run: "P1, P2", or with durations "P1=2, P2=3".')
+    machine: Any = _option(MACHINES, "NAME", "One more machine, with no planned job; repeatable.", list)
+
     job_column: Any = _option(FILES, "NAME", "The names. Order+Operation joins two columns.")
     duration_column: Any = _option(FILES, "NAME", "The normal durations.")
     kind_column: Any = _option(FILES, "NAME", "The column that says planned or new.")
@@ -69,7 +97,8 @@ class Layout:
     sheet: Any = _option(FILES, "NAME", "The sheet of JOBS, by name or number.")
     new_sheet: Any = _option(FILES, "NAME", "The sheet of NEW.")
     hidden_rows: Any = _option(FILES, "WHAT", "read or skip a sheet's hidden rows.")
-    date_order: Any = _option(FILES, "ORDER", "dmy or mdy, to settle 03/04/2026.")
+    date_order: Any = _option(FILES, "ORDER", "dmy, mdy or ymd, to settle 03/04/26.")
+    midnight: Any = _option(FILES, "END", "start or end: what 00:00 means in a due date or a finish.")
     time_format: Any = _option(FILES, "FORM", "h:mm or m:ss, to settle 45:00.")
     day_hours: Any = _option(FILES, "H", 'The hours in a duration of "1 day". Default: 24.', float)
     decimal: Any = _option(FILES, "MARK", "point or comma, to settle 1,250.")
@@ -80,14 +109,15 @@ class Layout:
 
     def __post_init__(self) -> None:
         values = vars(self)
-        for option in OPTIONS.values():
-            if (value := values[option.name]) is not None and option.name != "shop":
-                values[option.name] = _normal(option.name, option.metadata["type"], value)
-        for name, choices in (("plan_order", ("given", "spt")), ("hidden_rows", ("read", "skip"))):
+        for name in OPTIONS:
+            if values[name] is not None:
+                values[name] = _normal(name, values[name])
+        for name, choices in _CHOICES.items():
             if values[name] is not None:
                 check_choice(name.replace("_", " "), values[name], choices)
-        if self.time_format is not None:
-            check_choice("time format", self.time_format, ("h:mm", "m:ss"))
+        if len(self.where or ()) > MOST_TESTS:
+            count = f"there are {len(self.where):,} tests in --where"
+            raise LimitError(f"{count}, and the limit is {MOST_TESTS}; one test can list many values")
         if self.day_hours is not None:
             check_number("day hours", self.day_hours, positive=True, most=24)
         if self.weights is not None:
@@ -102,30 +132,71 @@ class Layout:
 
     def without_the_shops_columns(self) -> "Layout":
         """A shop file describes the shop's export, and not the schedules that we write."""
-        dropped = [name for name in self.from_shop if OPTIONS[name].metadata["panel"] in (SHOP, FILES)]
-        return replace(self, **dict.fromkeys([*dropped, *self.from_shop & {"where", "plan_order"}]))  # type: ignore[arg-type]
+        dropped: dict[str, Any] = {name: None for name in self.from_shop if _describes_the_export(name)}
+        return replace(self, **dropped)
 
 
 OPTIONS = {option.name: option for option in fields(Layout) if option.metadata}
+_CHOICES = {
+    "plan_order": ("given", "spt"),
+    "hidden_rows": ("read", "skip"),
+    "time_format": ("h:mm", "m:ss"),
+    "midnight": ("start", "end"),
+    "idle": ("keep", "free"),
+}
 
 
 def flag_of(name: str) -> str:
     return OPTIONS[name].metadata["flag"] or "--" + name.replace("_", "-")
 
 
-def _normal(name: str, kind: type, value: Any) -> Any:
+def as_flags(keywords: Mapping[str, Any]) -> str:
+    """Return keywords of `read_jobs` as the options to paste into a shell.
+
+    >>> as_flags({"due_column": "Due", "where": ["Line=1", "Op=10"]})
+    '--due-column Due --where Line=1 --where Op=10'
+    """
+    words = []
+    for name, value in keywords.items():
+        if isinstance(value, Mapping):
+            value = ",".join(f"{word}={as_text(meaning)}" for word, meaning in value.items())
+        for one in value if isinstance(value, list | tuple) else [value]:
+            words += [flag_of(name), shell_word(as_text(one))]
+    return " ".join(words)
+
+
+def _describes_the_export(name: str) -> bool:
+    if name.endswith("_column") or name in ("where", "plan_order", "set_up_for"):
+        return True
+    return OPTIONS[name].metadata["panel"] in (SHOP, FILES)
+
+
+def _normal(name: str, value: Any) -> Any:
     """Bring a value to one form: text, a number, a tuple of texts, or a dict by lower-case words."""
+    kind = OPTIONS[name].metadata["type"]
+    if name in ("shop", "changeovers"):  # Either may be an open file.
+        return value
     if kind is float:
         return check_number(name.replace("_", " "), value, positive=name != "b")
     if kind is list:
-        return tuple(map(as_text, value if isinstance(value, Iterable) and not isinstance(value, str) else [value]))
+        return _texts(name, value)
     if kind is dict:
         return _pairs(name, value)
     if name == "now" and not isinstance(value, str | date):
         return check_number(name, value)
-    return (
-        value if isinstance(value, Clock | date | tzinfo) and name in ("now", "clock", "timezone") else as_text(value)
-    )
+    if name in ("now", "clock", "timezone") and isinstance(value, Clock | date | tzinfo):
+        return value
+    return as_text(value)
+
+
+def _texts(name: str, value: Any) -> tuple[Any, ...]:
+    if name in ("free_at", "set_up_for") and isinstance(value, Mapping):
+        return tuple(f"{machine}={as_text(one)}" for machine, one in value.items())
+    if isinstance(value, str | Period) or not isinstance(value, Iterable):
+        value = [value]
+    if name in ("down", "overtime"):  # Each may be a pair of dates.
+        return tuple(value)
+    return tuple(map(as_text, value))
 
 
 def _weight(word: str, weight: Any) -> float:

@@ -7,24 +7,23 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-import numpy as np
-
-from core.arrays import Floats
 from core.errors import InputError, RushfrontWarning, check_number
 from core.instance import Instance
 from core.job import Job
 from core.origin import Origin
 from rushfront.calendar.dates import parse_moment
-from rushfront.reading.advice.unused import Unused, unused_columns
-from rushfront.reading.instance.fields import own_work, read_column, read_fields
+from rushfront.notes import listening
+from rushfront.reading.advice.review import Review
+from rushfront.reading.bytes.sources import Source
+from rushfront.reading.instance.fields import own_work, read_fields
 from rushfront.reading.instance.jobs import JobTable, name_key
 from rushfront.reading.instance.plan import Draft, follow_own_times, written_starts
 from rushfront.reading.instance.sources import read_tables
 from rushfront.reading.instance.unit_and_clock import settle_clock, settle_unit
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.options.shop_file import with_shop
+from rushfront.reading.schedules.opening import open_source
 from rushfront.reading.table.cells import quote
-from rushfront.reading.table.files import Source
 
 
 def read_jobs(
@@ -56,8 +55,19 @@ def read_jobs(
 class JobFiles:
     """The jobs of one or two files, in one unit of time and on one clock."""
 
-    def __init__(self, path: Source, new: "Source | None", layout: Layout) -> None:
-        self._layout, self._tables = layout, read_tables(path, new, layout)
+    def __init__(
+        self, path: Source, new: "Source | None", layout: Layout, *, warns: bool = True, opens_paths: bool = True
+    ) -> None:
+        with listening(warns=warns) as notes:
+            self._read(path, new, layout)
+        #: All that the reader had to say.
+        self.notes = notes
+
+    def _read(self, path: Source, new: "Source | None", layout: Layout) -> None:
+        if isinstance(path, str) and isinstance(new, str) and path == new == "-":
+            raise InputError("only one of the two tables can come from standard input")
+        opened = [open_source(path, layout), *([] if new is None else [open_source(new, layout, "new_sheet")])]
+        self._layout, self._tables = layout, read_tables(opened, layout)
         self._plan = plan = self._tables[0]
         #: The unit of all times, if anything states one.
         self.unit = settle_unit(self._tables, layout)
@@ -68,14 +78,9 @@ class JobFiles:
         named = self._named("--new", layout.new_jobs, drafts)
         is_new = [job.table is not plan or job.entry.kind == "new" or k in named for k, job in enumerate(drafts)]
         planned, fresh = ([job for job, flag in zip(drafts, is_new, strict=True) if flag == side] for side in (0, 1))
-        rows, dated = [job.entry.row for job in planned], self.clock is not None
-        self.unused: list[tuple[JobTable, Unused]] = [
-            (table, one) for table in self._tables for one in unused_columns(table, rows * (table is plan), dated)
-        ]
+        self._review = Review(self._tables, [job.entry.row for job in planned], self.unit, self.clock)
         self.instance = self._build(planned, fresh)
-        self.unused = [(table, one) for table, one in self.unused if not self._repeats_the_plan(table, one)]
-        for table, one in self.unused:
-            warnings.warn(f"{table.table.source}: {one.message()}", RushfrontWarning, stacklevel=3)
+        self.unused = self._review.conclude(self.instance)
 
     def describe(self) -> str:
         """Say what was read."""
@@ -109,7 +114,7 @@ class JobFiles:
             if "decline_cost" in job.fields:
                 raise job.error("is planned, and only a new job can have a decline cost")
         drafts, now = planned + new, self._now(planned, idle_until)
-        origin = Origin(self.clock, *self._unused_dates(drafts), resorted)
+        origin = Origin(self.clock, *self._review.unused_dates([job.entry.name for job in drafts]), resorted)
 
         def build() -> Instance:
             jobs = [_as_job(job) if job.fields else job.duration for job in drafts]
@@ -143,28 +148,6 @@ class JobFiles:
                 f"{self._plan.table.source}: {option} names {quote(name)}, but there is no such job{among}{hint}"
             )
         return {places[name] for name in wanted}
-
-    def _repeats_the_plan(self, table: JobTable, one: Unused) -> bool:
-        """Whether an unused column of finishes only says what the plan's timing gives anyway."""
-        if one.role == "finish" and table is self._plan:
-            with suppress(InputError):
-                stated = read_column(table, "finish", one.column, self.unit, self.clock)
-                by_name = {job.name: time or 0 for job, time in zip(table.jobs, stated, strict=True)}
-                names, finishes = self.instance.names[: len(self.instance.planned)], self.instance.finishes
-                return np.allclose([by_name[name] for name in names], finishes, rtol=1e-7, atol=0)
-        return False
-
-    def _unused_dates(self, drafts: list[Draft]) -> tuple[tuple[str, ...], Floats | None]:
-        found = [(table, one) for table, one in self.unused if one.role in ("due", "deadline")]
-        titles, times = tuple(dict.fromkeys(one.title[:60] for _, one in found)), dict[str, float]()
-        with suppress(InputError):
-            for table, one in found:
-                for job, time in zip(
-                    table.jobs, read_column(table, one.role, one.column, self.unit, self.clock), strict=True
-                ):
-                    times[job.name] = min(times.get(job.name, math.inf), math.inf if time is None else time)
-            return titles, np.array([times.get(job.entry.name, math.inf) for job in drafts]) if found else None
-        return titles, None
 
     def _setting(self, name: str, default: float) -> float:
         plan, value = self._plan, self._plan.setting(name)

@@ -1,0 +1,1 @@
+"""The first shop file, drafted from an export."""

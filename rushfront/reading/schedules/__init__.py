@@ -1,0 +1,1 @@
+"""The schedules that rushfront wrote, read as the next plan."""
