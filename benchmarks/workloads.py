@@ -13,17 +13,24 @@ import tracemalloc
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import rushfront
+from core.job import FIELDS
 from core.pool import as_rows
 from core.runtime.control import Control
 from exact.orders.stages.pricing import QUICK_ROUND
 from exact.orders.stages.whole_front import FIRST_EFFORT
 from heuristics.local_search.rounds import LocalSearch
+
+#: A first call that takes longer than this, and compiles nothing, is not worth repeating.
+SLOW_SECONDS = 8
+#: Calls are not repeated once they have taken this long together.
+ENOUGH_SECONDS = 1.5
 
 
 class Measured(NamedTuple):
@@ -36,18 +43,39 @@ class Measured(NamedTuple):
     status: str
     gap: float | None
 
+    @property
+    def gap_or_one(self) -> float:
+        """The proved gap, or the whole range if there is none."""
+        return 1.0 if self.gap is None else self.gap
+
+    def points_unlike(self, other: "Measured") -> int:
+        if self.size != other.size:
+            return abs(self.size - other.size)
+        same = np.isclose(self.points, other.points, rtol=0, atol=1e-12 * self.points.max())
+        return int((~same.all(axis=1)).sum())
+
+
+class Step(NamedTuple):
+    """One option of `repair`."""
+
+    moves: int
+    disruption: float
+    proved: bool
+
 
 def solve(instance: rushfront.Instance, **options: Any) -> rushfront.Result:
     return rushfront.solve(instance, **options)
 
 
+def repair(instance: rushfront.Instance) -> list[Step]:
+    return [Step(option.moves, option.schedule.disruption, option.proved) for option in rushfront.repair(instance)]
+
+
 def local_search(instance: rushfront.Instance, keep_order: bool) -> Any:
     """The search alone, with the least effort that `auto` ever gives it."""
-    search = LocalSearch(instance, "total-delay", keep_order, 0, Control())
-    search.add(as_rows(instance, [instance.appended()]))
-    for effort in (FIRST_EFFORT, QUICK_ROUND.effort):
-        search.improve(effort)
-    return search.pool.points
+    search = LocalSearch.start(instance, "total-delay", 0 if keep_order else None, 0, Control())
+    search = search.with_orders(as_rows(instance, [instance.appended()]))
+    return search.improved(FIRST_EFFORT).improved(QUICK_ROUND.effort).pool.points
 
 
 def read(path: Path) -> Any:
@@ -86,29 +114,49 @@ def pymoo(instance: rushfront.Instance, time_limit: float | None = None) -> Any:
 
 def measure(work: Callable[..., Any], instance: Any, options: dict[str, Any], repeats: int, trace: bool) -> Measured:
     warnings.simplefilter("ignore", rushfront.RushfrontWarning)
-    if repeats > 1:
-        work(instance, **options)
-    else:  # Too slow to run twice, so warm up on something small.
-        work(
-            rushfront.generate(6, 3, fields=instance.fields),
-            **options | ({"time_limit": 0.5} if "time_limit" in options else {}),
-        )
-    times, answer = [], None
-    for _ in range(repeats):
-        del answer
-        started = time.perf_counter()
-        answer = work(instance, **options)
-        times.append(time.perf_counter() - started)
-    usage = median, megabytes = statistics.median(times), _peak_megabytes()
+    if repeats == 1:  # Too slow to run twice, so warm up on something small.
+        brief = {"time_limit": 0.5} if "time_limit" in options else {}
+        work(_small_like(instance), **options | brief)
+    times, answer = _timed_calls(partial(work, instance, **options), repeats)
+    megabytes = _peak_megabytes()
     traced = 0.0
     if trace:
         tracemalloc.start()
         work(instance, **options)
         traced = tracemalloc.get_traced_memory()[1] / 1e6
+    usage = (statistics.median(times), megabytes, traced)
     if not isinstance(answer, rushfront.Result):
-        return Measured(*usage, traced, answer, len(answer), "", None)
-    proved = "proved" if "budget" in options and answer.chosen_is_optimal else answer.status
-    return Measured(median, megabytes, traced, np.array(answer.front.points), len(answer.front), proved, answer.gap)
+        return Measured(*usage, answer, len(answer), "", None)
+    status = "proved" if "budget" in options and answer.chosen_is_optimal else answer.status
+    return Measured(*usage, np.array(answer.front.points), len(answer.front), status, answer.gap)
+
+
+def _timed_calls(call: Callable[[], Any], repeats: int) -> tuple[list[float], Any]:
+    """Return the times of up to so many warm calls, and the last answer. A call that compiles is never counted."""
+    times: list[float] = []
+    is_warm = repeats == 1
+    while True:
+        kernels = _cached_kernels()
+        started = time.perf_counter()
+        answer = call()
+        spent = time.perf_counter() - started
+        if _cached_kernels() == kernels and (is_warm or spent > SLOW_SECONDS):
+            times.append(spent)
+        if len(times) == repeats or sum(times) > ENOUGH_SECONDS:
+            return times, answer
+        is_warm = True
+        del answer  # Or it would count in the next call's memory.
+
+
+def _cached_kernels() -> int:
+    folder = os.environ.get("NUMBA_CACHE_DIR")
+    return len(list(Path(folder).rglob("*.nbc"))) if folder else 0
+
+
+def _small_like(instance: rushfront.Instance) -> rushfront.Instance:
+    fields = [field for field in instance.fields if field in FIELDS]
+    families = 2 if "family" in instance.fields else 1
+    return rushfront.generate(6, 3, fields=fields, families=families, machines=min(instance.machine_count, 2))
 
 
 def _peak_megabytes() -> float:
@@ -129,6 +177,8 @@ def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
 
 def command_seconds(*arguments: Any, folder: Path | None = None, cache: Path | None = None) -> float:
     """Time Python with these arguments. It imports the code in `folder` first, and keeps its kernels in `cache`."""
-    environment = os.environ | ({"NUMBA_CACHE_DIR": str(cache)} if cache else {})
+    environment = dict(os.environ)
+    if cache:
+        environment["NUMBA_CACHE_DIR"] = str(cache)
     command = [sys.executable, *map(str, arguments)]
     return seconds(lambda: subprocess.run(command, check=True, capture_output=True, cwd=folder, env=environment))

@@ -10,6 +10,9 @@ def test_the_baselines_find_the_same_points():
         assert_same_points(baselines.plain_sweep(instance), solve(instance).front.points)
     dated = generate(12, 4, fields=["weight", "due"])
     assert_same_points(baselines.plain_sets(dated), solve(dated).front.points)
+    for seed in range(3):
+        painted = generate(14, 4, seed, sort_plan=False, fields=["weight", "due"], families=4)
+        assert_same_points(baselines.plain_families(painted), solve(painted).front.points)
     whole = Instance([Job("A", 4, due=4), Job("B", 6, 2, due=12)], [Job("R", 2, 3, due=5), Job("S", 1, due=20)])
     for cost, budget in solve(whole).front.points:
         assert baselines.interval_model(whole, budget, 60) == (cost, True)
