@@ -33,6 +33,8 @@ _SETTLED_BY = (("--decimal", "decimal", "comma"), ("--time-format", "time_format
 def draft_shop(source: Source, layout: Layout) -> tuple[str, int]:
     """Return the text, and how many questions it holds."""
     draft = make_draft(source, layout)
+    if draft.refusal:
+        raise draft.refusal
     return draft.as_toml(), len(draft.questions)
 
 
@@ -49,8 +51,11 @@ def make_draft(source: Source, layout: Layout) -> ShopDraft:
         draft.ask(f"The text was read as {table.encoding}. Do the names look right?", encoding="cp1250")
     if table.hidden:
         draft.ask("The sheet has hidden rows. Should they be left out?", hidden_rows="skip")
-    if jobs := _sample(draft, opened, open_rows, opened.layout):
-        _columns(draft, jobs)
+    try:
+        if jobs := _sample(draft, opened, open_rows, opened.layout):
+            _columns(draft, jobs)
+    except InputError as error:
+        draft.refusal = error
     draft.ask("When does the machine run? Without this, it never stops.", shifts="Mo-Fr 06:00-14:00; Dec 25 off")
     draft.ask("Which time zone? It matters when the clocks change.", timezone="Europe/Berlin")
     draft.ask("Do jobs take longer the later they start? By this share for each unit of time.", b=0.001)

@@ -1,7 +1,9 @@
 """A drafted shop file, as data and as TOML."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from core.errors import InputError
 from core.text.formatting import printable
 from rushfront.notes import Answer, Note
 from rushfront.reading.options.layout import OPTIONS, Layout
@@ -17,9 +19,18 @@ class ShopDraft:
         self.tests: list[str] = list(layout.where or ())
         #: What is in doubt. The answers to a question with the topic "where" are tests to choose from.
         self.questions: list[Note] = []
+        #: What is wrong with the file itself, whatever the answers are.
+        self.refusal: InputError | None = None
         for name in OPTIONS:
             if getattr(layout, name) is not None and name != "where":
                 self.options[name] = getattr(layout, name)
+
+    @property
+    def filled(self) -> dict[str, Any]:
+        """All that is settled, the tests of `where` included."""
+        if self.tests:
+            return self.options | {"where": list(self.tests)}
+        return dict(self.options)
 
     def fill(self, name: str, value: Any) -> None:
         """Settle an option, unless the caller has."""
@@ -54,6 +65,11 @@ class ShopDraft:
         return "\n".join(lines) + "\n"
 
 
+def shop_text(options: Mapping[str, Any]) -> str:
+    """Return options, named as in Python, as a shop file."""
+    return "".join(f"{_setting(name, value)}\n" for name, value in options.items())
+
+
 def _setting(name: str, value: Any) -> str:
     return f"{key_of(name)} = {_toml(value)}"
 
@@ -64,6 +80,8 @@ def _toml(value: Any) -> str:
         return f"{{ {pairs} }}"
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, bool):
+        return "true" if value else "false"
     if isinstance(value, int | float):
         return repr(value)
     text = str(value).encode(errors="replace").decode()
