@@ -54,6 +54,8 @@ def read(tmp_path):
         "sep=;\n" + PLAIN.replace(",", ";").replace(".", ","),
         "Week 10, line 2\nJob,list\n\n" + PLAIN + ",,\nTotal,8.75,\nExported from the planning system\n",
         PLAIN + ",8.75,\n",
+        PLAIN.replace("007", "007\0\0") + "\0",
+        json.dumps(RECORDS).replace("007", "007\\u0000"),
         PLAIN.replace("kind\n", "kind\n,[h],\n").replace("2.5", "2:30"),
         "job,duration,start,finish,promised,delay,role,kind\nMüller,2.5,0,2.5,,,new,old\n007,5,2.5,7.5,,,new,old\n"
         "C,1.25,,,,,,new\nTotal,8.75,2.5,10,,,,\n",
@@ -151,6 +153,9 @@ def test_numbers(read, cells, options, durations):
         ("job,duration,Processing time,kind\nA,1,2,new\n", "row 1: the duration is ambiguous.*--duration-column"),
         ("job,duration,type,status\nA,1,old,new\n", "row 1: the kind is ambiguous"),
         ("", "no rows"),
+        (PLAIN.encode().replace(b"C,", b"caf\xe9,"), "row 4: a letter here is not UTF-8"),
+        ('[{"job": "A"},\n]', "line [12]: .*(last item has a|trailing) comma"),
+        ('[{"job": "A"} // the plan\n]', "line 1: .*cannot hold comments"),
         ("job,duration,kind\n", "no jobs"),
         (b"\x7fELF\0\0\0\1" * 9, "binary"),
         (b"PK\x03\x04 broken", "workbook is damaged"),

@@ -22,6 +22,12 @@ _NON_ASCII = re.compile(r"[^\x00-\x7f]+")
 #: Letters and the punctuation that Western text has; not the signs that other scripts turn into.
 _WESTERN = re.compile(r"[À-ÖØ-öø-ÿŒœŠšŽžŸ]{1,3}|[\xa0€°µ²³ºªØ×½¼¾§®©™£±·–—‘’‚“”„«»…•¿¡À-ÿ]{1,3}")
 _WORD_WITH_ACCENTS = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+#: Zero bytes that fill a cell up to its width, or end the file.
+_PADDING = re.compile(rb'(?<!\0)\0++([,;\t|"\r\n]|\Z)')
+#: An accented Latin letter in UTF-8. In Windows-1252 these bytes spell no word.
+_UTF8_LETTER = re.compile(rb"\xc3[\xa0-\xbf]|\xc3[\x84\x89\x96\x9c\x9f]")
+#: The code pages that Windows saves text in.
+_CODE_PAGES = [f"cp{number}" for number in (874, 932, 949, 950, *range(1250, 1259))]
 _NOT_KOREAN = re.compile("[^\0-\x7f가-힣]")
 #: In GB2312, the common characters are those with a first byte below this.
 _FIRST_RARE_BYTE = 0xD8
@@ -44,10 +50,12 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
             raise InputError(f"there is no text encoding called {stated!r}") from None
         except ValueError as error:
             raise InputError(f"{source}: this is not valid {stated}: {error}") from None
-    if b"\0" in data.rstrip(b"\0"):
+    if b"\0" in data:
+        data = _PADDING.sub(rb"\1", data)
+    if b"\0" in data:
         raise InputError(f"{source}: this is binary data, and not CSV, TSV, xlsx or JSON")
     with suppress(UnicodeError):
-        return data.rstrip(b"\0").decode("utf-8"), None
+        return data.decode("utf-8"), None
     return _legacy(data, source)
 
 
@@ -74,6 +82,7 @@ def _legacy(data: bytes, source: str) -> tuple[str, str]:
     western = _reading(data, "cp1252", _is_western)
     chinese = _reading(data, "gb18030", _is_chinese)
     if western and not chinese:
+        _refuse_a_mixture(data, source)
         _warn_of_other_alphabets(data, source)
         return western, "Windows-1252"
     if chinese and not western:
@@ -96,10 +105,21 @@ def _reading(data: bytes, codec: str, is_plausible: Callable[[str], bool]) -> st
     return text if is_plausible(text) else None
 
 
+def _refuse_a_mixture(data: bytes, source: str) -> None:
+    """A row that was pasted into a UTF-8 file from another would spoil the accents of all the rest."""
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        if _UTF8_LETTER.search(data):
+            row = data.count(b"\n", 0, error.start) + 1
+            cause = "a letter here is not UTF-8, but other text in the file is; type it again, or give --encoding"
+            raise InputError(f"{source}, row {row}: {cause}") from None
+
+
 def _likeliest_encoding(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(data[:_SAMPLE]).best()
+    best = from_bytes(data[:_SAMPLE], cp_isolation=[*_CODE_PAGES, "gb18030"]).best()
     return "cp1252 or gb18030" if best is None else best.encoding
 
 

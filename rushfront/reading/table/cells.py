@@ -21,7 +21,7 @@ MOST_COLUMNS = 16_384
 #: The header must be among the first this many rows that are not blank.
 HEADER_ROWS = 100
 
-_BLANKS = "".join(chr(c) for c in range(0x3001) if chr(c).isspace()) + "\u200b\u200e\u200f\u2060\ufeff"
+_BLANKS = "".join(chr(c) for c in range(0x3001) if chr(c).isspace()) + "\0\u200b\u200e\u200f\u2060\ufeff"
 _MOST_BITS = 3322
 _BARE_WORD = re.compile(r"[\w=,./:+-]+")
 #: What some shell acts on between double quotes.

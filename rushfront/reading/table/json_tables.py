@@ -83,11 +83,20 @@ def _parse(text: str, source: str) -> Any:
     try:
         return _load(text, partial(_without_repeats, source))
     except json.JSONDecodeError as error:
-        raise InputError(f"{source}, line {error.lineno}: this is not valid JSON: {error.msg}") from None
+        raise InputError(f"{source}, line {error.lineno}: this is not valid JSON: {_cause(error)}") from None
     except InputError:
         raise
     except (RecursionError, ValueError):
         raise InputError(f"{source}: this JSON is nested too deeply, or holds an overlong number") from None
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before = error.doc[: error.pos].rstrip()
+    if error.doc.startswith(("//", "/*", "#", "```"), error.pos):
+        return "it cannot hold comments or ``` lines"
+    if before.endswith(",") and error.doc.startswith(("]", "}"), error.pos):
+        return "the last item has a comma after it"
+    return error.msg
 
 
 def _load(text: str, make_object: Callable[..., Record]) -> Any:
