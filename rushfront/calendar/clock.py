@@ -2,6 +2,7 @@
 
 from copy import copy
 from datetime import date, datetime, tzinfo
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple, cast
 
@@ -68,7 +69,7 @@ class Clock:
         given = "".join(f", {name}={value!r}" for name, value in self.settings().items() if name != "clock")
         return f"Clock({self.start.isoformat()!r}, {self.unit!r}{given})"
 
-    @property
+    @cached_property
     def wall_start(self) -> datetime:
         """What the wall clock shows at time 0, with no zone."""
         return self._wall(0)
@@ -213,12 +214,6 @@ class Clock:
         stretches += [one for one in self.stretches(0, last) if one.passed >= 0]
         gaps = ((one.passed + one.length, other.passed) for one, other in pairwise(stretches))
         return [(begin, end) for begin, end in gaps if begin < end]
-
-    def _breaks(self, last: float) -> list[tuple[datetime, datetime]]:
-        return [(self._wall(begin), self._wall(end)) for begin, end in self._gaps(last)]
-
-    _signed_time_of = signed_time_of
-    _stretches = stretches
 
     def _local(self, moment: datetime) -> datetime:
         """Return a moment that can be compared with the start."""

@@ -42,6 +42,7 @@ _DAYS = [
 _ISO_WITH_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:|\d{8}T\d{4}")
 #: An ISO date whose time and offset are written alike, as the two ends of a window would be.
 _ISO_OR_WINDOW = re.compile(r".{10} \d\d:\d\d(-\d\d(:\d\d)?|:\d\d-\d\d:\d\d:\d\d)")
+_THREE_SHORT_NUMBERS = re.compile(r"(?<!\d)\d\d[-/.] ?\d\d?[-/.] ?\d\d(?!\d)")
 _LOOK_ALIKES = str.maketrans("년월일−", "年月日-")
 _LONGEST = 80
 _HAS_AN_OFFSET = re.compile(r"\d ?(\+\d\d?:?(\d\d)?|z)$", re.IGNORECASE)
@@ -182,7 +183,7 @@ def at_time_of_day(day: datetime, cell: Any) -> datetime | None:
 
 def has_short_year(cell: Any) -> bool:
     """Whether a date is three short numbers, such as 26/04/30, of which the first could be the year too."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or not _THREE_SHORT_NUMBERS.search(cell[:_LONGEST]):
         return False
     parts, _ = _split_off_day(cell)
     return "first" in parts and len(parts["first"]) == len(parts["y"]) == 2
@@ -213,6 +214,8 @@ def _stored_moment(cell: date) -> Moment | None:
 def _orders_shown(texts: list[str]) -> dict[str, str]:
     shown: dict[str, str] = {}
     for cell in texts:
+        if cell[:4].isdigit():  # The year is first.
+            continue
         parts, _ = _split_off_day(cell)
         if "first" not in parts:
             continue

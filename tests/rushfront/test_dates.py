@@ -10,6 +10,7 @@ import pytest
 
 from rushfront import Clock, InputError, RushfrontWarning, read_jobs
 from tests.helpers import CASES, ROOT
+from tests.rushfront.saving import as_csv, as_xlsx
 
 pytestmark = pytest.mark.filterwarnings("error::rushfront.RushfrontWarning")
 FAULTS = CASES / "faults"
@@ -53,12 +54,27 @@ def test_a_column_of_midnights_is_a_column_of_days():
     assert dues(frame(pd.to_datetime(days))) == [18, 42]
     with pytest.warns(RushfrontWarning, match="every time in the column 'Due' is 00:00.*--midnight"):
         assert dues(days) == [18, 42]
+    assert dues(days, midnight="end") == [18, 42]
+    assert dues(days, midnight="start") == dues(frame(pd.to_datetime(days)), midnight="start") == [-6, 18]
+
+
+def test_finishes_that_all_show_midnight_start_their_day():
+    rows = [["Job", "Start", "Finish"], ["A", datetime(2026, 3, 23), datetime(2026, 3, 25)]]
+
+    def hours(source, **options):
+        return read_jobs(source, new_jobs="A", **options).new.tolist()
+
+    assert hours(as_csv(rows)) == [48]
+    with pytest.warns(RushfrontWarning, match="taken as the start of its day.*--midnight end"):
+        assert hours(as_xlsx(rows)) == [48]
+    assert hours(as_xlsx(rows), midnight="end") == [72]
 
 
 def test_timestamps_cannot_tell_a_bare_date_from_midnight_and_that_is_said():
     stamps = frame(pd.to_datetime(["2026-04-25 00:00", "2026-04-24 18:00"]))
     with pytest.warns(RushfrontWarning, match="dates at 00:00, which are taken as the end of their day"):
         assert dues(stamps) == [42, 12]
+    assert dues(stamps, midnight="start") == [18, 12]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """One table means the same in every format, and no format can make reading take long."""
 
-import csv
 import io
 import json
 import random
@@ -12,94 +11,22 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-import xlsxwriter
 import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
 from rushfront import InputError, LimitError, RushfrontWarning, read_jobs
-from rushfront.notes import listening
 from rushfront.reading.bytes.toml import parse_toml
 from rushfront.reading.table.cells import Wanted, shell_word
 from rushfront.reading.table.files import read_table
 from tests.helpers import CASES
+from tests.rushfront.saving import as_csv, as_frame, as_json, as_ods, as_xls, as_xlsx
 
 FAULTS = CASES / "faults"
 HEADER = ["Job", "Duration (h)", "Kind", "Due", "Release", "Weight"]
 START = datetime(2026, 3, 26, 6)
 OPTIONS = {"due_column": "Due", "release_column": "Release", "weight_column": "Weight"}
 OPTIONS |= {"clock": START, "timezone": "Europe/Berlin"}
-NUMBER_FORMATS = {date: "dd.mm.yyyy", datetime: "dd.mm.yyyy hh:mm", time: "hh:mm"}
-
-
-def shown(cell):
-    if isinstance(cell, datetime):
-        return f"{cell:%d.%m.%Y %H:%M}"
-    if isinstance(cell, date):
-        return f"{cell:%d.%m.%Y}"
-    return f"{cell:%H:%M}" if isinstance(cell, time) else cell
-
-
-def as_csv(rows):
-    text = io.StringIO()
-    csv.writer(text).writerows([map(shown, row) for row in rows])
-    return io.StringIO(text.getvalue())
-
-
-def as_json(rows):
-    records = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
-    return io.StringIO(json.dumps(records, default=lambda cell: cell.isoformat()))
-
-
-def as_frame(rows):
-    return pd.DataFrame(rows[1:], columns=rows[0])
-
-
-def as_xlsx(rows):
-    packed = io.BytesIO()
-    with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        formats = {kind: book.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
-        for y, row in enumerate(rows):
-            for x, cell in enumerate(row):
-                sheet.write(y, x, cell, formats.get(type(cell)))
-    return io.BytesIO(packed.getvalue())
-
-
-def as_xls(rows):
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("S")
-    styles = {kind: xlwt.easyxf(num_format_str=code) for kind, code in NUMBER_FORMATS.items()}
-    for y, row in enumerate(rows):
-        for x, cell in enumerate(row):
-            sheet.write(y, x, cell, styles.get(type(cell), xlwt.Style.default_style))
-    packed = io.BytesIO()
-    book.save(packed)
-    return io.BytesIO(packed.getvalue())
-
-
-def ods_cell(cell):
-    if cell is None:
-        return "<table:table-cell/>"
-    value = 'office:value-type="string"'
-    if isinstance(cell, date):  # LibreOffice leaves the time of a midnight out of the value.
-        value = f'office:value-type="date" office:date-value="{cell.isoformat().removesuffix("T00:00:00")}"'
-    elif isinstance(cell, time):
-        value = f'office:value-type="time" office:time-value="PT{cell:%HH%MM%SS}"'
-    elif isinstance(cell, int | float):
-        value = f'office:value-type="float" office:value="{cell}"'
-    return f"<table:table-cell {value}><text:p>{shown(cell)}</text:p></table:table-cell>"
-
-
-def as_ods(rows):
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
-    body = "".join(f"<table:table-row>{''.join(map(ods_cell, row))}</table:table-row>" for row in rows)
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr(
-            "content.xml", f'<office:x {spaces}><table:table table:name="S">{body}</table:table></office:x>'
-        )
-    return io.BytesIO(packed.getvalue())
 
 
 def random_rows(rng):
@@ -116,13 +43,13 @@ def random_rows(rng):
     return rows
 
 
+@pytest.mark.filterwarnings("ignore:.*--midnight")
 @given(st.integers(0, 2**32))
 def test_one_table_gives_the_same_instance_in_every_format(seed):
     rows = random_rows(random.Random(seed))
 
     def read(write, **options):
-        with listening():
-            instance = read_jobs(write(rows), **OPTIONS | options)
+        instance = read_jobs(write(rows), **OPTIONS | options)
         return instance.jobs, len(instance.planned)
 
     right = read(as_csv)
@@ -130,7 +57,9 @@ def test_one_table_gives_the_same_instance_in_every_format(seed):
         assert read(write) == right, write.__name__
     # A frame of timestamps alone cannot say which midnights were bare dates.
     has_midnight = any(isinstance(row[3], datetime) and row[3].time() == time() for row in rows)
-    if not has_midnight or any(type(row[3]) is date for row in rows):
+    if has_midnight and not any(type(row[3]) is date for row in rows):
+        assert read(as_frame, midnight="end") == read(as_csv, midnight="end")
+    else:
         assert read(as_frame) == right
 
 
@@ -294,3 +223,8 @@ def test_toml_past_a_limit_is_refused(line, cause):
     assert list(parse_toml(harmless, "shop")) == ["shifts"]
     with pytest.raises(LimitError, match=f"shop, line 4: {cause}"):
         parse_toml(harmless + line, "shop")
+
+
+def test_an_overlong_number_as_a_keyword_is_refused():
+    with pytest.raises(InputError, match="over 1,000 digits"):
+        read_jobs(FAULTS / "closed-days.csv", job_column=16**5000)

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import MAXYEAR, MINYEAR, datetime, time, tzinfo
+from datetime import MAXYEAR, MINYEAR, date, datetime, time, tzinfo
 from functools import cached_property
 from typing import Any
 
@@ -37,21 +37,24 @@ class DateCells:
         self.cells = cells
         self._reader = DateReader(cells, order, zone)
         self._counts_seconds = counts_seconds
+        #: Due dates repeat, so each text is read once.
+        self._known: dict[str, Moment | None] = {}
 
     def is_blank(self, cell: Any) -> bool:
         """Whether a cell says in so many signs that there is no date."""
+        if isinstance(cell, date):
+            return False
         text = as_text(cell)
         return bool(_BLANK.fullmatch(text)) or (text in _ZEROS and self._has_dates)
 
     def moment(self, cell: Any) -> Moment | None:
         """Return None for what is no date. An error goes on from the name of the value."""
-        compact = _COMPACT.fullmatch(as_text(cell))
-        if compact is None or not self._has_compact_dates:
+        if isinstance(cell, date):
             return self._reader.moment(cell)
-        text = f"{compact['y']}-{compact['m']}-{compact['d']}"
-        if compact["h"]:
-            text += f" {compact['h']}:{compact['min']}:{compact['s'] or '00'}"
-        return self._reader.moment(text)
+        text = as_text(cell)
+        if text not in self._known:
+            self._known[text] = self._reader.moment(self._spelt_out(text))
+        return self._known[text]
 
     def is_placeholder(self, moment: Moment, clock: Clock | None = None) -> bool:
         """Whether a date stands for none: the first or last that some system knows, such as 1900-01-01.
@@ -75,7 +78,7 @@ class DateCells:
 
     @cached_property
     def all_show_midnight(self) -> bool:
-        return self.has_times and all(moment.shows_midnight for _, moment in self._real_dates())
+        return all(moment.shows_midnight for _, moment in self._real_dates()) and self.has_times
 
     @cached_property
     def has_date_or_midnight(self) -> bool:
@@ -101,6 +104,15 @@ class DateCells:
         for _, moment in self._dates():
             by_year[moment.at.year].add(moment.at)
         return by_year
+
+    def _spelt_out(self, text: str) -> str:
+        compact = _COMPACT.fullmatch(text)
+        if compact is None or not self._has_compact_dates:
+            return text
+        day = f"{compact['y']}-{compact['m']}-{compact['d']}"
+        if compact["h"] is None:
+            return day
+        return f"{day} {compact['h']}:{compact['min']}:{compact['s'] or '00'}"
 
     def _dates(self) -> Iterator[tuple[Any, Moment]]:
         for cell in self.cells:

@@ -32,8 +32,8 @@ def far_from_the_rest(seconds: list[float]) -> list[int]:
 
 def refuse_if_year_first(dates: DateCells, clock: Clock | None) -> None:
     """Refuse dates such as 26/04/30 if they lie much closer together, and to the clock, with the year first."""
-    texts = dict.fromkeys(cell for cell in dates.cells if isinstance(cell, str) and not dates.is_blank(cell))
-    short = [text for text in texts if has_short_year(text)]
+    texts = dict.fromkeys(cell for cell in dates.cells if isinstance(cell, str))
+    short = [text for text in texts if has_short_year(text) and not dates.is_blank(text)]
     year_first = DateReader(short, "ymd")
     try:
         readings = [(text, dates.moment(text), year_first.moment(text)) for text in short]

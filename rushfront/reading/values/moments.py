@@ -52,8 +52,7 @@ class TimeColumn:
         self._jobs = jobs
         self._column = column
         self._role = role
-        self._midnight = getattr(jobs.layout, "midnight", None)
-        self._amounts = jobs.reader(column)
+        self._midnight = jobs.layout.midnight
         layout = jobs.layout
         cells = [row.cell(column) for row in jobs.columns.body]
         counts_seconds = "s" in (jobs.unit, layout.unit)
@@ -121,14 +120,19 @@ class TimeColumn:
         if isinstance(value, Amount):
             _refuse_parts_of_dates(clock, value, cell)
         else:
-            if self._is_first("order") and self._jobs.layout.date_order is None:
-                refuse_if_year_first(self._dates, None if self._role == "start" else clock)
-            if self._is_first("midnight") and self._midnight is None:
-                self._question_midnight(cell)
-            if _is_another_offset(value, clock) and self._is_first("offset"):
-                self._question_offset(cell, clock)
+            self._question_date(value, cell, clock)
         if abs(self._seconds(value, clock)) > FAR and self._is_first("distance"):
             self._question_distance(clock)
+
+    def _question_date(self, moment: datetime, cell: Any, clock: Clock) -> None:
+        if self._is_first("spelling"):
+            if self._jobs.layout.date_order is None:
+                # The clock may have come from these very starts, and then it shows nothing.
+                refuse_if_year_first(self._dates, None if self._role == "start" else clock)
+            if self._midnight is None:
+                self._question_midnight(cell)
+        if moment.tzinfo is not None and _is_another_offset(moment, clock) and self._is_first("offset"):
+            self._question_offset(cell, clock)
 
     def _is_first(self, doubt: str) -> bool:
         is_first = doubt not in self._settled
@@ -180,6 +184,10 @@ class TimeColumn:
         if isinstance(value, datetime):
             return seconds_from(clock.wall_start, value)
         return value.counted_in(clock.unit, self._jobs.layout.day_hours) * SECONDS[clock.unit]
+
+    @cached_property
+    def _amounts(self) -> AmountReader:
+        return self._jobs.reader(self._column)
 
     @cached_property
     def _title(self) -> str:
