@@ -11,18 +11,17 @@ import numpy as np
 
 from core.arrays import Floats, Ints, sealed
 from core.changeovers import Changeovers, check_changeovers, families_of
+from core.dispatching import dispatch
 from core.errors import InputError, RushfrontWarning, check_number
 from core.job import FIELDS, NAMING_FIELDS, Job
 from core.job_lists import MAX_JOBS as MAX_JOBS
-from core.job_lists import MAX_SHOP_TIME, MAX_TIME, MIN_SHOP_TIME, MIN_TIME, Jobs, list_jobs
-from core.lemmas import makespan
+from core.job_lists import Jobs, list_jobs
 from core.machine import Machine, check_machines, durations_by_machine, homes_of
 from core.origin import Calendar, Origin
 from core.plan import PlannedJobs, Standing, TimedPlan, progress_as_told, progress_by_plan, time_plan
-from core.timing import SAME_TIME, finish_after, route_of, run_in_order
+from core.time_range import check_range, latest_end, warn_of_missing_room
+from core.timing import route_of, run_in_order
 
-#: A slowdown past this factor usually means that b is in the wrong unit.
-SWAMPED = 5e3
 #: A finish time is a long sum, so it may pass a date that it meets on paper by this share.
 DATE_TOLERANCE = 1e-12
 
@@ -76,9 +75,9 @@ class Instance:
         #: What bears on the jobs that can still move: fields of `Job`, "family" if there are changeovers,
         #: and "machine" if there are several. Without any, this is the paper's problem.
         self.fields = self._fields(may_be_off_plan=has_news or _standing is not None or changeovers is not None)
-        self._check_range()
+        check_range(self)
         if starts is not None and "family" in self.fields:
-            self._warn_of_missing_room()
+            warn_of_missing_room(self)
         self.__setstate__(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -153,8 +152,7 @@ class Instance:
     @property
     def horizon(self) -> float:
         """No schedule ends later, unless a machine waits without need."""
-        first = max(self.free_times.max(), self.releases[self.open_jobs].max(initial=0))
-        return makespan(self._longest_durations()[self.open_jobs], self.a, self.b, first + self._most_changeover_time())
+        return latest_end(self)
 
     def with_jobs(
         self,
@@ -215,22 +213,7 @@ class Instance:
         given = [jobs[:0]] * self.machine_count if lanes is None else list(lanes)
         if self.machine_count == 1:
             return [np.concatenate([given[0], jobs])]
-        free = self.free_times.copy()
-        set_up_for = self.set_up_for.copy()
-        for machine, lane in enumerate(given):
-            if len(lane):
-                free[machine] = self.time(lane, machine)[1][-1]
-                set_up_for[machine] = self.families.of_jobs[lane[-1]]
-        chosen = np.zeros(len(jobs), np.int64)
-        for place, job in enumerate(jobs.tolist()):
-            family = self.families.of_jobs[job]
-            starts = np.maximum(free + self.families.times[set_up_for, family], self.releases[job])
-            finishes = finish_after(starts, self.machine_durations[job], self.a, self.b)
-            machine = int(self.homes[job] if stay_home and job < len(self.planned) else finishes.argmin())
-            chosen[place] = machine
-            free[machine] = finishes[machine]
-            set_up_for[machine] = family
-        return [np.concatenate([lane, jobs[chosen == machine]]) for machine, lane in enumerate(given)]
+        return dispatch(self, jobs, given, stay_home)
 
     def time(self, jobs: Ints, machine: int = 0) -> tuple[Floats, Floats]:
         """Return the start and finish times of jobs that run in this order after a machine's frozen ones."""
@@ -352,54 +335,9 @@ class Instance:
             for machine, plan in enumerate(self.open_plans)
         )
 
-    def _longest_durations(self) -> Floats:
-        return np.where(np.isfinite(self.machine_durations), self.machine_durations, 0).max(axis=1)
-
-    def _most_changeover_time(self) -> float:
-        return float(self.families.times.max(axis=0)[self.families.of_jobs[self.open_jobs]].sum())
-
     def _origin_for(self, names: list[str]) -> Origin:
         """Return what the file said, for a list of jobs that may lack some of its jobs or have others."""
         if self.origin.unused_times is None:
             return self.origin
         known = dict(zip(self.names, self.origin.unused_times.tolist(), strict=True))
         return self.origin._replace(unused_times=np.array([known.get(name, math.inf) for name in names]))
-
-    def _warn_of_missing_room(self) -> None:
-        squeezed = []
-        for machine, plan in enumerate(self.plans):
-            ready = np.append(0.0, self.finishes[plan])[:-1]
-            ready += self.families.before_each(plan, self.families.of_machines[machine])
-            squeezed += plan[(self.starts[plan] < ready * (1 - SAME_TIME)) & ~self.is_frozen[plan]].tolist()
-        if squeezed:
-            others = f" and {len(squeezed) - 1:,} more" if len(squeezed) > 1 else ""
-            warnings.warn(
-                f"the plan's starts leave no room for the changeover before job {self.names[squeezed[0]]!r}{others}. "
-                "They still fix the order and the promises, but the work is pushed back.",
-                RushfrontWarning,
-                stacklevel=3,
-            )
-
-    def _check_range(self) -> None:
-        longest = self._longest_durations()
-        with np.errstate(over="ignore", invalid="ignore"):
-            first = max(self.free_times.max(), self.releases.max()) + self._most_changeover_time()
-            growth = np.prod(1 + self.b * longest[self.open_jobs])
-            end = first + (self.a + self.b * first) * growth * longest.sum()
-            slowdown = (1 + self.b * first / self.a) * growth ** (1 / self.machine_count)
-            in_range = max(end, growth) * len(self.names) < MAX_TIME and np.isfinite(end)
-        if not in_range:
-            cause = f"they grow like exp(b * total duration), so check that b = {self.b:g} is per unit of duration"
-            raise InputError(f"finish times overflow: {cause if slowdown > 2 else 'use a larger time unit'}")
-        shortest = self.machine_durations.min()
-        if self.fields and not MIN_SHOP_TIME < shortest * self.a <= end < MAX_SHOP_TIME:
-            raise InputError(f"times must lie between {MIN_SHOP_TIME:g} and {MAX_SHOP_TIME:g}; check the unit and b")
-        if shortest * min(self.a, 1) < MIN_TIME:
-            raise InputError("finish times underflow: use a smaller time unit")
-        if slowdown > SWAMPED:
-            warnings.warn(
-                f"deterioration swamps the durations: by the end, jobs take {slowdown:.3g} times as long as at "
-                f"time 0. Check that b = {self.b:g} is per unit of duration.",
-                RushfrontWarning,
-                stacklevel=3,
-            )
