@@ -172,8 +172,8 @@ def _grouped(groups: dict[str, Any], source: str, wanted: Wanted) -> list[Record
             if isinstance(jobs, list) and jobs:
                 raise InputError(f'{source}: {key!r} stands beside the groups "planned" and "new", and would be lost')
             continue
+        wanted.check_entries(source, len(records) + len(jobs) - 1)  # One may be a header.
         if isinstance(jobs, list) and not any(isinstance(job, dict | list) for job in jobs):
-            wanted.check_entries(source, len(records) + len(jobs))
             jobs = {f"J{number}": duration for number, duration in enumerate(jobs, len(records) + 1)}
         for record in _records(jobs, source, wanted):
             # The two groups may name their jobs in different ways.
