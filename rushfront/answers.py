@@ -63,7 +63,7 @@ def describe_reading(files: "JobFiles") -> dict[str, Any]:
         "frozen": instance.frozen,
         "unused_columns": unused,
         "weekly_hours": files.clock.weekly_hours if files.clock else None,
-        "applied": [event.text for event in getattr(instance.origin, "applied", ())],
+        "applied": [event.text for event in instance.origin.applied],
         "held": [instance.names[job] for job in held_jobs(instance)],
         "late_anyway": {} if standing is None else _late_jobs(standing),
         "late_frozen": [instance.names[job] for job in late_frozen_jobs(instance)],

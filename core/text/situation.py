@@ -53,13 +53,13 @@ def remarks(instance: Instance, measure: str, clock: Calendar | None, spell: Spe
 
 
 def _describe_events(instance: Instance) -> str:
-    applied = getattr(instance.origin, "applied", ())
+    applied = instance.origin.applied
     return printable(f"Applied: {'; '.join(event.text for event in applied)}.") if applied else ""
 
 
 def as_things_stand(instance: Instance, measure: str) -> Schedule | None:
     """Return the plan with no new order and no move, or None if there is no cause to doubt its promises."""
-    if getattr(instance.origin, "applied", ()) or "due" in instance.fields:
+    if instance.origin.applied or "due" in instance.fields:
         return without_new(instance, measure)
     return None
 
@@ -71,7 +71,7 @@ def _describe_standing(instance: Instance, measure: str) -> str:
         return ""
     opening = "With no new order and no move" if len(instance.new) else "With no move"
     if not standing.broken_promises:
-        return f"{opening}, no job that has yet to start is late." if getattr(instance.origin, "applied", ()) else ""
+        return f"{opening}, no job that has yet to start is late." if instance.origin.applied else ""
     are = "is" if standing.broken_promises == 1 else "are"
     text = f"{opening}, {plural(standing.broken_promises, 'job')} {are} late"
     if not is_whole(measure):
@@ -110,7 +110,7 @@ def _describe_held_jobs(instance: Instance, spell: Spelling) -> str:
 
 def held_jobs(instance: Instance) -> list[int]:
     """Return the jobs that idle time keeps from starting as soon as a machine is free."""
-    held = set(getattr(instance.origin, "held", ()))
+    held = set(instance.origin.held)
     if not held:
         return []
     first_free = instance.free_at
