@@ -20,9 +20,11 @@ MOST_DATE_COLUMNS = 6
 MOST_ROWS = 40
 
 
-def as_text(options: OptionList, index: int, clock: Calendar | None, spell: Spelling = as_flag) -> str:
-    """Return the options, and what to do about one of them."""
-    blocks = [text_of(Section("", situation(options.instance, options.measure, clock, spell)))]
+def as_text(
+    options: OptionList, index: int, clock: Calendar | None, spell: Spelling = as_flag, other_orders: Sequence[str] = ()
+) -> str:
+    """Return the options, and what to do about one of them. `other_orders` are those that a quote left out."""
+    blocks = [text_of(_opening(options, clock, spell, other_orders))]
     for part in folded(_marked(option_table(options, clock), index), kept=2):
         blocks.append(text_of(Section("", table=part)))
     blocks[-1] += text_of(Section("", [" ".join(option_notes(options, clock))]))
@@ -34,13 +36,20 @@ def as_text(options: OptionList, index: int, clock: Calendar | None, spell: Spel
 def as_html(options: OptionList, index: int, clock: Calendar | None) -> str:
     """Return the same for a notebook."""
     parts = [
-        Section("", situation(options.instance, options.measure, clock, as_keyword)),
+        _opening(options, clock, as_keyword, other_orders=()),
         Section("", table=_marked(option_table(options, clock), index)),
         Section("", option_notes(options, clock)),
         Section("", [headline(options, index, clock)]),
         *sections(options[index].schedule, clock),
     ]
     return f"<div>{''.join(map(html_of, parts))}</div>"
+
+
+def _opening(options: OptionList, clock: Calendar | None, spell: Spelling, other_orders: Sequence[str]) -> Section:
+    lines = situation(options.instance, options.measure, clock, spell)
+    if options.quoted is not None:
+        lines.append(quote_rule(options.quoted, other_orders))
+    return Section("", lines)
 
 
 def _marked(table: Table, index: int) -> Table:
@@ -150,10 +159,16 @@ def headline(options: OptionList, index: int, clock: Calendar | None) -> str:
         return f"{text}. {_describe_gain(options, index)}"
     schedule = option.schedule
     finish = schedule.finish[schedule.sequence.index(options.quoted)]
-    return (
-        f"{text}. {printable(options.quoted)} can be promised for {when(finish, clock)}. "
-        "That makes no planned job late, and no late one later."
-    )
+    return f"{text}. {printable(options.quoted)} can be promised for {when(finish, clock)}."
+
+
+def quote_rule(name: str, other_orders: Sequence[str] = ()) -> str:
+    """Say what a quoted date rests on."""
+    text = f"Each date for {printable(name)} makes no planned job late, and no late one later."
+    if other_orders:
+        names = listed([short_name(other) for other in other_orders])
+        text += f" It leaves out the other new {'order' if len(other_orders) == 1 else 'orders'}, {names}."
+    return text
 
 
 def _describe_gain(options: OptionList, index: int) -> str:

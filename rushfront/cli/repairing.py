@@ -179,4 +179,6 @@ def _as_text(options: Options, index: int, files: JobFiles, outputs: list[str]) 
         hint = "--choose MOVES picks another row; --schedule FILE saves it as the next plan."
     else:
         hint = "--schedule FILE saves it as the next plan; --report FILE.html draws it."
-    return "\n".join([describe_files(files), as_text(options, index, files.clock), fill(hint)])
+    new = files.instance.names[len(files.instance.planned) :]
+    text = as_text(options, index, files.clock, other_orders=[name for name in new if name != options.quoted])
+    return "\n".join([describe_files(files), text, fill(hint)])

@@ -59,6 +59,7 @@ def test_the_chosen_row_is_the_one_that_is_explained_and_written(shop, arguments
 def test_quote_leaves_other_orders_out_and_invents_no_deadline(shop):
     text = shop("quote", "--job", "R", "--schedule", "next.csv").stdout
     assert "R can be promised for 3." in " ".join(text.split())
+    assert "It leaves out the other new order, S." in " ".join(text.split())
     plan = read_jobs("next.csv")
     assert (plan.names, plan.fields_used()) == (("R", "B", "A"), ("due",))
 
