@@ -1,12 +1,14 @@
 """The search for one end of the front: the least disruption, and at that the least cost.
 
-A few *walkers* each go on from their own best order, round after round. They first ignore cost, which
-would spend most descents on ties. Once they agree, or stop gaining, they turn to the cost.
+A small population breeds: each round, a few children are improved by descents, and the best orders
+stay. A population that stops gaining makes way for a new one, until enough of them agree. All this
+is blind to the cost at first, since descents would spend most of their work on ties.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -14,61 +16,54 @@ from numpy.random import Generator
 from core.pool import Orders, Pool
 from heuristics.local_search.aims import SLACK, Aim, point_of
 from heuristics.local_search.archive import Archive
+from heuristics.local_search.crossover import cross
+from heuristics.local_search.exchanges.descent import Style
+from heuristics.local_search.pace import CHILDREN, Pace
 from heuristics.local_search.planning import draw_seed, lower_cap
 from heuristics.local_search.setting import Setting
 from heuristics.local_search.tasks import Descent, Found, Task
 
-WALKERS = 4
-#: As a multiple of the usual slope: disruption comes first, and cost is lost in its rounding.
+#: Multiples of the usual slope: one that puts disruption before cost, and one at which cost is lost in rounding.
 STEEP = 1e6
 BLIND = 1e20
-#: The most rounds for each objective, and how many may pass in vain if the walkers agree.
-ROUNDS = 12
-COST_ROUNDS = 4
-PATIENCE = 2
 
 #: Does tasks side by side, on copies of an archive.
 Runner = Callable[[Archive, list[Task]], list[Found]]
 
 
+class _Rank(NamedTuple):
+    """Lower is better. Orders of one rank count as the same, which keeps a population varied."""
+
+    #: Infinite if a deadline is missed.
+    disruption: float
+    #: The cost, if that is the aim. Among orders that miss a deadline, the value of the aim.
+    tie: float
+
+
+_WORST = _Rank(math.inf, math.inf)
+
+
 @dataclass(frozen=True)
-class Walk:
+class Breeder:
     setting: Setting
     run: Runner
     rng: Generator
-    #: What one walker does in one round.
-    work: int
+    pace: Pace
 
     def to_the_least(self, pool: Pool, seeds: Orders) -> Iterator[Pool]:
         """Yield the pool after each round."""
-        starts = [*pool.orders[:1], *seeds]
-        walkers = [starts[k % len(starts)] for k in range(WALKERS)]
-        in_vain = 0
-        for _ in range(ROUNDS):
-            least = _least_of(pool)[1]
-            if least == 0:
-                break
-            aims = [self._blind_aim(pool) for _ in walkers]
-            pool, walkers = self._round(pool, aims, walkers)
+        founders = [*pool.orders[:1], *seeds]
+        for pool in self._breed(pool, founders, self.pace, minds_cost=False):  # noqa: B020
             yield pool
-            in_vain = 0 if _least_of(pool)[1] < least * (1 - SLACK) else in_vain + 1
-            if in_vain >= PATIENCE and self._agree(pool, walkers):
-                break
         if len(pool.points):
             yield from self.to_the_cheapest(pool)
 
     def to_the_cheapest(self, pool: Pool) -> Iterator[Pool]:
         """Lower the cost of the least disruptive order. Yield the pool after each round."""
-        for _ in range(COST_ROUNDS):
-            cost, disruption = _least_of(pool)
-            aim = self.setting.aim(STEEP * self.setting.slope, self._cap_at(disruption))
-            pool, _ = self._round(pool, [aim] * WALKERS, [pool.orders[0]] * WALKERS)
-            yield pool
-            if _least_of(pool) == (cost, disruption):
-                return
+        return self._breed(pool, [pool.orders[0]], self.pace.for_ties, minds_cost=True)
 
     def to_fewer_moves(self, order: Orders) -> Iterator[Orders]:
-        """Yield orders with ever fewer moves, and no more disruption."""
+        """Yield the order with the fewest moves and no more disruption, after each round that gains."""
         setting = self.setting
         cost, disruption = point_of(setting.problem, order)
         # Each move costs a toll, which hides the cost, and is in turn dwarfed by any real disruption.
@@ -76,45 +71,76 @@ class Walk:
         slope = 1e9 * toll / (disruption or cost / setting.slope)
         aim = setting.aim(slope, self._cap_at(disruption))
         allowed = disruption * (1 + SLACK)
-        moved = setting.moved(order)
-        for _ in range(ROUNDS):
+        for _ in range(self.pace.rounds):
+            moved = setting.moved(order)
             style = setting.style._replace(moves=moved, toll=toll)
-            tasks = [Task([Descent(aim, order, self.work, style)], draw_seed(self.rng)) for _ in range(WALKERS)]
-            found = [one.best for one in self.run(self._archive(setting.empty_pool), tasks)]
-            as_good = [one for one in found if point_of(setting.problem, one)[1] <= allowed]
+            found = self._descend(setting.empty_pool, [aim] * CHILDREN, [order] * CHILDREN, style)
+            as_good = [one.best for one in found if point_of(setting.problem, one.best)[1] <= allowed]
             order = min([order, *as_good], key=setting.moved)
             if setting.moved(order) == moved:
                 return
-            moved = setting.moved(order)
             yield order
 
-    def _round(self, pool: Pool, aims: list[Aim], walkers: list[Orders]) -> tuple[Pool, list[Orders]]:
-        style = self.setting.style
-        descents = [Descent(aim, start, self.work, style) for aim, start in zip(aims, walkers, strict=True)]
+    def _breed(self, pool: Pool, founders: list[Orders], pace: Pace, minds_cost: bool) -> Iterator[Pool]:
+        population: dict[_Rank, Orders] = {}
+        endings: list[_Rank] = []
+        age = 0
+        in_vain = 0
+        founding_rounds = math.ceil(pace.population / CHILDREN)
+        style = None if self.setting.moves is None and self.setting.is_simple else self.setting.style
+        for _ in range(pace.rounds):
+            if not minds_cost and len(pool.points) and pool.points[0, 1] == 0:
+                return
+            if age < founding_rounds:
+                starts = [founders[(age * CHILDREN + k) % len(founders)] for k in range(CHILDREN)]
+            else:
+                starts = [self._child(list(population.values())) for _ in range(CHILDREN)]
+            aims = [self._aim(pool, minds_cost) for _ in starts]
+            found = self._descend(pool, aims, starts, style)
+            pool = pool.merge(*(one.pool for one in found))
+            yield pool
+
+            best_before = min(population, default=_WORST)
+            population |= {self._rank(one, minds_cost): one.best for one in found}
+            population = {rank: population[rank] for rank in sorted(population)[: pace.population]}
+            age += 1
+            in_vain = 0 if min(population) < best_before or age <= founding_rounds else in_vain + 1
+            if in_vain >= pace.patience:
+                endings.append(min(population))
+                if endings.count(min(endings)) >= pace.agreement:
+                    return
+                population = {}
+                age = 0
+
+    def _child(self, parents: list[Orders]) -> Orders:
+        if len(parents) == 1:
+            return parents[0]
+        one, other = self.rng.choice(len(parents), 2, replace=False)
+        return cross(parents[one], parents[other], self.setting.machines, self.rng)
+
+    def _descend(self, pool: Pool, aims: list[Aim], starts: list[Orders], style: Style | None) -> list[Found]:
+        descents = [Descent(aim, start, self.pace.work, style) for aim, start in zip(aims, starts, strict=True)]
         tasks = [Task([descent], draw_seed(self.rng)) for descent in descents]
-        found = self.run(self._archive(pool), tasks)
-        return pool.merge(*(one.pool for one in found)), [one.best for one in found]
+        # An archive of one band keeps only the least disruptive order.
+        least = Pool(pool.points[:1], pool.orders[:1])
+        return self.run(Archive.of(least, 1, self.setting.is_whole, np.empty(0)), tasks)
 
-    def _archive(self, pool: Pool) -> Archive:
-        """Return an archive of one band, which keeps only the least disruptive order."""
-        return Archive.of(Pool(pool.points[:1], pool.orders[:1]), 1, self.setting.is_whole, np.empty(0))
-
-    def _blind_aim(self, pool: Pool) -> Aim:
-        return self.setting.aim(BLIND * self.setting.slope, lower_cap(self.setting, pool, self.rng))
+    def _aim(self, pool: Pool, minds_cost: bool) -> Aim:
+        setting = self.setting
+        if minds_cost:
+            return setting.aim(STEEP * setting.slope, self._cap_at(pool.points[0, 1]))
+        return setting.aim(BLIND * setting.slope, lower_cap(setting, pool, self.rng))
 
     def _cap_at(self, disruption: float) -> float:
         return disruption if self.setting.problem.takes_largest else 0.0
 
-    def _agree(self, pool: Pool, walkers: list[Orders]) -> bool:
-        """Whether most walkers have reached the least disruption that is known."""
-        least = _least_of(pool)[1]
-        there = [point_of(self.setting.problem, order)[1] <= least * (1 + SLACK) for order in walkers]
-        return least < math.inf and sum(there) > WALKERS / 2
+    def _rank(self, found: Found, minds_cost: bool) -> _Rank:
+        cost, disruption = point_of(self.setting.problem, found.best)
+        if cost == math.inf:
+            return _Rank(math.inf, _rounded(found.value))
+        return _Rank(_rounded(disruption), _rounded(cost) if minds_cost else 0.0)
 
 
-def _least_of(pool: Pool) -> tuple[float, float]:
-    """Return the cost and disruption of the least disruptive order, which are infinite in an empty pool."""
-    if not len(pool.points):
-        return math.inf, math.inf
-    cost, disruption = pool.points[0]
-    return cost, disruption
+def _rounded(value: float) -> float:
+    """Drop the digits in which two sums of the same terms may differ."""
+    return float(f"{value:.11g}")

@@ -21,7 +21,8 @@ from core.runtime.control import Control, OutOfTime
 from core.runtime.jit import announcing_compilation
 from heuristics.local_search.aims import point_of
 from heuristics.local_search.archive import Archive
-from heuristics.local_search.least import Runner, Walk
+from heuristics.local_search.least import Breeder, Runner
+from heuristics.local_search.pace import Pace
 from heuristics.local_search.planning import TASKS, Planner
 from heuristics.local_search.setting import Setting
 from heuristics.local_search.tasks import Found, Task, run_task
@@ -42,7 +43,7 @@ _STAGE = "Searching for schedules"
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class LocalSearch:
     """A search so far. It never changes: each method returns the search that goes on from it.
 
     When the time limit passes, each returns what it has.
@@ -60,13 +61,13 @@ class Search:
     rng: Generator
 
     @classmethod
-    def start(cls, instance: Instance, measure: str, moves: int | None, seed: int, control: Control) -> "Search":
+    def start(cls, instance: Instance, measure: str, moves: int | None, seed: int, control: Control) -> "LocalSearch":
         """Return a search with an empty pool, in which at most `moves` planned jobs move. None allows any number."""
         setting = Setting.of(instance, measure, moves)
         pool = setting.empty_pool
         return cls(setting, control, pool, pool.orders, np.empty(0), np.random.default_rng(seed))
 
-    def with_orders(self, orders: Orders) -> "Search":
+    def with_orders(self, orders: Orders) -> "LocalSearch":
         """Offer those of these orders that are within the limit on moves, and start the next round from them too."""
         orders = orders[[self.setting.allows(order) for order in orders]] if len(orders) else self.seeds[:0]
         with announcing_compilation(self.control), np.errstate(all="ignore"):
@@ -75,7 +76,7 @@ class Search:
         pool = self.pool.merge(Pool(points[in_time], orders[in_time]))
         return replace(self, pool=pool, seeds=np.concatenate([self.seeds, orders]))
 
-    def with_moves(self, moves: int | None) -> "Search":
+    def with_moves(self, moves: int | None) -> "LocalSearch":
         """Go on from this pool with a wider limit on moves.
 
         None allows any number, but this stays one quick step of several, and not a thorough search.
@@ -85,7 +86,7 @@ class Search:
             raise ValueError("the limit on moves can only widen")
         return replace(self, setting=self.setting._replace(moves=limit), explored=np.empty(0))
 
-    def improved(self, effort: float) -> "Search":
+    def improved(self, effort: float) -> "LocalSearch":
         """Search the whole front."""
         setting = self.setting
         work = max(effort * min(SCANS * setting.scan, MOST_WORK), LEAST_WORK * min(effort, 1))
@@ -108,13 +109,13 @@ class Search:
                 search = replace(search.holding(pool), explored=explored)
         return search
 
-    def improved_least(self, effort: float) -> "Search":
+    def improved_least(self, effort: float) -> "LocalSearch":
         """Search only for the least disruption, and at that the least cost. That is point 0 of the pool."""
         search = self._ready()
         with self._runner(self.setting) as run:
             self.control.report(_STAGE)
-            walk = Walk(self.setting, run, search.rng, _walking_work(self.setting, effort))
-            for pool in walk.to_the_least(search.pool, search.seeds):
+            breeder = Breeder(self.setting, run, search.rng, Pace.of(self.setting, effort))
+            for pool in breeder.to_the_least(search.pool, search.seeds):
                 search = search.holding(pool)
                 self.control.report(_STAGE)
         return search
@@ -129,9 +130,9 @@ class Search:
         setting = self.setting._replace(moves=self.setting.moved(order))
         if not setting.moves:
             return order
-        work = _walking_work(setting, 1)
+        pace = Pace.of(setting, 1)
         with self._runner(setting) as run:
-            for fewest in Walk(setting, run, rng, work).to_fewer_moves(order):  # noqa: B007
+            for fewest in Breeder(setting, run, rng, pace).to_fewer_moves(order):  # noqa: B007
                 self.control.report(_STAGE)
         if fewest is order:
             return order
@@ -139,16 +140,16 @@ class Search:
         setting = setting._replace(moves=setting.moved(fewest))
         start = Pool(np.array([point_of(setting.problem, fewest)]), fewest[np.newaxis])
         with self._runner(setting) as run:
-            for pool in Walk(setting, run, rng, work).to_the_cheapest(start):
+            for pool in Breeder(setting, run, rng, pace).to_the_cheapest(start):
                 fewest = pool.orders[0]
         return fewest
 
-    def holding(self, pool: Pool) -> "Search":
+    def holding(self, pool: Pool) -> "LocalSearch":
         """Return this search after a round that led to this pool. Its seeds have had their turn."""
         seeds = self.seeds[:0] if len(pool.points) else self.seeds
         return replace(self, pool=pool, seeds=seeds)
 
-    def _ready(self) -> "Search":
+    def _ready(self) -> "LocalSearch":
         """Return this search with a generator of its own, and an order to start from."""
         search = self
         if not len(self.pool.points) and not len(self.seeds):
@@ -166,33 +167,3 @@ class Search:
                 return list(control.map(threads, partial(run_task, setting, archive, stop), tasks, len(tasks)))
 
             yield run
-
-
-def _walking_work(setting: Setting, effort: float) -> int:
-    """Return what one walker does in one round."""
-    scan = setting.size**2 / setting.machines
-    if setting.moves is not None:
-        return int(effort * min(max(60 * scan, 100_000), 4e6))
-    scans = 300
-    if setting.changeover or setting.machines > 1:
-        scans = 10_000
-    return int(effort * min(scans * scan, 2e8))
-
-
-class LocalSearch:
-    """The search as an object that changes."""
-
-    start = Search.start
-
-    def __init__(self, instance: Instance, measure: str, keep_order: bool, seed: int, control: Control) -> None:
-        self._search = Search.start(instance, measure, 0 if keep_order else None, seed, control)
-
-    @property
-    def pool(self) -> Pool:
-        return self._search.pool
-
-    def add(self, orders: Orders) -> None:
-        self._search = self._search.with_orders(orders)
-
-    def improve(self, effort: float) -> None:
-        self._search = self._search.improved(effort)

@@ -17,6 +17,8 @@ SEVERITY = 30
 #: The longest block that moves as one: with changeovers, and else with several machines.
 LONGEST_BLOCK = 12
 LONGEST_PLAIN_BLOCK = 2
+#: An exchange that adds much more than this share of the mean changeover seldom gains.
+TOLERANCE = 0.25
 
 
 class Setting(NamedTuple):
@@ -91,7 +93,7 @@ class Setting(NamedTuple):
         tolerance = np.inf
         if self.changeover:
             longest_block = LONGEST_BLOCK
-            tolerance = self.changeover if self.moves is None else np.inf
+            tolerance = TOLERANCE * self.changeover if self.moves is None else np.inf
         elif self.machines > 1:
             longest_block = LONGEST_PLAIN_BLOCK
         moves = UNCOUNTED if self.moves is None else min(self.moves, self.problem.planned)
@@ -114,13 +116,16 @@ class Setting(NamedTuple):
     def plan(self) -> Orders:
         """Return an order with no move: the plan, with each new job at the end of the machine that is quickest."""
         jobs = self.problem.jobs[: -self.machines]
-        quickest = jobs[:, DURATION:].argmin(axis=1)
+        quickest = jobs[:, DURATION : DURATION + self.machines].argmin(axis=1)
         lanes = np.where(jobs[:, HOME] < 0, quickest, jobs[:, HOME])
         return np.argsort(np.append(lanes, np.arange(self.machines)), kind="stable").astype(np.int32)
 
 
 def _with_marks(problem: Problem) -> Problem:
-    """Add a job for each mark. It never starts, and is of a family of its own that needs no changeover."""
+    """Add a job for each mark. It never starts, and is of a family of its own that needs no changeover.
+
+    The declined jobs' lane gets a column like a machine's, which is infinite for a job that must run.
+    """
     marks = np.zeros((len(problem.machines), problem.jobs.shape[1]))
     marks[:, RELEASE] = np.inf
     marks[:, HOME] = -1
@@ -128,7 +133,8 @@ def _with_marks(problem: Problem) -> Problem:
     rows, columns = problem.changeovers.shape
     changeovers = np.zeros((max(rows, columns + 1), columns + 1))
     changeovers[:rows, :columns] = problem.changeovers
-    return problem._replace(jobs=np.vstack([problem.jobs, marks]), changeovers=changeovers)
+    jobs = np.vstack([problem.jobs, marks])
+    return problem._replace(jobs=np.column_stack([jobs, jobs[:, DECLINE]]), changeovers=changeovers)
 
 
 def _mean_changeover(problem: Problem) -> float:

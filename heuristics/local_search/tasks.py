@@ -43,6 +43,7 @@ class Found(NamedTuple):
     explored: Floats
     #: The best order of the last descent by its own aim. It may miss deadlines.
     best: Orders
+    value: float
 
 
 def run_task(setting: Setting, shared: Archive, stop: Ints, task: Task) -> Found:
@@ -52,10 +53,13 @@ def run_task(setting: Setting, shared: Archive, stop: Ints, task: Task) -> Found
     with np.errstate(all="ignore"):  # Kernels that run as Python meet infinite times.
         for descent in task.descents:
             descend = _by_shifts if descent.style is None else _by_exchanges
-            best = descend(setting, archive, descent, random, _strides(descent.work, stop))
+            best, value = descend(setting, archive, descent, random, _strides(descent.work, stop))
         if task.exploring_work:
             _explore(setting, archive, task, random, stop)
-    return Found(*archive.news_since(shared), best)
+    return Found(*archive.news_since(shared), best, value)
+
+
+_Best = tuple[Orders, float]
 
 
 def _strides(work: int, stop: Ints) -> Iterator[int]:
@@ -64,17 +68,18 @@ def _strides(work: int, stop: Ints) -> Iterator[int]:
             yield min(left, STRIDE)
 
 
-def _by_shifts(setting: Setting, archive: Archive, descent: Descent, random: Ints, strides: Iterator[int]) -> Orders:
+def _by_shifts(setting: Setting, archive: Archive, descent: Descent, random: Ints, strides: Iterator[int]) -> _Best:
     scratch = shifts.Scratch.of(setting.problem, random)
     scratch.best[:] = descent.start
+    value = np.inf
     for work in strides:
-        shifts.descend(setting.problem, descent.aim, archive, scratch, work)
-    return scratch.best
+        value = shifts.descend(setting.problem, descent.aim, archive, scratch, work)
+    return scratch.best, value
 
 
-def _by_exchanges(setting: Setting, archive: Archive, descent: Descent, random: Ints, strides: Iterator[int]) -> Orders:
+def _by_exchanges(setting: Setting, archive: Archive, descent: Descent, random: Ints, strides: Iterator[int]) -> _Best:
     assert descent.style is not None
-    scratch = exchanges.Scratch.of(setting.problem, random)
+    scratch = exchanges.Scratch.of(setting.problem, descent.style, random)
     scratch.anchor[:] = descent.start
     best = descent.start
     least = np.inf
@@ -83,7 +88,7 @@ def _by_exchanges(setting: Setting, archive: Archive, descent: Descent, random: 
         if value <= least:
             least = value
             best = scratch.best.copy()
-    return best
+    return best, least
 
 
 def _explore(setting: Setting, archive: Archive, task: Task, random: Ints, stop: Ints) -> None:
@@ -93,7 +98,7 @@ def _explore(setting: Setting, archive: Archive, task: Task, random: Ints, stop:
     if setting.is_simple:
         explore = partial(shifts.explore, problem, aim, archive, shifts.Scratch.of(problem, random))
     else:
-        scratches = (exchanges.Scratch.of(problem, random) for _ in range(2))
+        scratches = (exchanges.Scratch.of(problem, setting.style, random) for _ in range(2))
         explore = partial(exchanges.explore, problem, setting.style, aim.penalty, archive, *scratches)
     work = task.exploring_work
     while work > 0 and not stop[0]:

@@ -8,7 +8,6 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from core.pool import as_route, as_rows
-from core.problem import DECLINE
 from core.runtime.control import Control
 from heuristics.local_search.exchanges.descent import UNCOUNTED, Scratch
 from heuristics.local_search.exchanges.listing import Bounds, list_exchanges, make_exchange
@@ -30,15 +29,6 @@ def route(instance, row):
     return as_route(instance, row).tolist()
 
 
-def can_run(setting, row):
-    machine = np.cumsum(row >= setting.size - setting.machines)
-    durations = setting.problem.jobs[:, -setting.machines :]
-    return all(
-        np.isfinite(durations[job, lane] if lane < setting.machines else setting.problem.jobs[job, DECLINE])
-        for job, lane in zip(row, machine, strict=True)
-    )
-
-
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @given(plants(6, fields=NO_DEADLINES), st.sampled_from(["total-delay", "broken-promises", "total-shift"]), st.randoms())
 def test_an_exchange_is_priced_as_a_full_evaluation_would_and_never_bounded_higher(plant, measure, rng):
@@ -47,7 +37,7 @@ def test_an_exchange_is_priced_as_a_full_evaluation_would_and_never_bounded_high
     setting = Setting.of(instance, measure, None)
     problem = setting.problem
     aim = setting.aim(3.0)
-    scratch = Scratch.of(problem, np.ones(1, int))
+    scratch = Scratch.of(problem, setting.style._replace(longest_block=3), np.ones(1, int))
     line = scratch.line
     order = setting.plan()
 
@@ -59,9 +49,8 @@ def test_an_exchange_is_priced_as_a_full_evaluation_would_and_never_bounded_high
         fill_timeline(problem, aim, order, line, scratch.marks, 0)
         assert mark_kept(problem, line) == twin.moves(route(instance, order)) == setting.moved(order)
         first = rng.randrange(setting.size)
-        end = min(first + rng.randint(1, 3), setting.size)
         fill_probes(line, first, scratch.marks[line[first].machine], aim.penalty)
-        count = list_exchanges(problem, line, first, end, Bounds(0, len(line), UNCOUNTED, np.inf), scratch.listed)
+        count = list_exchanges(problem, line, first, Bounds(0, len(line), 3, UNCOUNTED, np.inf), scratch.listed)
         neighbours = [order]
         for number in range(count):
             one = scratch.listed[number : number + 1]
@@ -70,12 +59,11 @@ def test_an_exchange_is_priced_as_a_full_evaluation_would_and_never_bounded_high
             price_exchanges(problem, aim, line, scratch.marks, one, 0.0, -np.inf)
             bound = one[0].price
             chosen, _ = price_exchanges(problem, aim, line, scratch.marks, one, 0.0, np.inf)
-            assert (chosen == 0) == can_run(setting, changed)
-            if chosen == 0:
-                added = value(changed) - value(order)
-                assert one[0].price == pytest.approx(added, abs=1e-8)
-                assert bound <= added + 1e-8
-                neighbours.append(changed)
+            added = value(changed) - value(order)
+            assert chosen == 0
+            assert one[0].price == pytest.approx(added, abs=1e-8)
+            assert bound <= added + 1e-8
+            neighbours.append(changed)
         order = rng.choice(neighbours)
 
 

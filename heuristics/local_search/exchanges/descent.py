@@ -26,12 +26,11 @@ from heuristics.local_search.archive import (
 )
 from heuristics.local_search.chance import draw_below
 from heuristics.local_search.exchanges.listing import (
-    EXCHANGE,
     Bounds,
     Exchanges,
+    empty_list,
     list_exchanges,
     make_exchange,
-    note,
     way_home,
 )
 from heuristics.local_search.exchanges.pricing import price_exchanges
@@ -44,7 +43,8 @@ FEW_LOOSE = 16
 #: About this many kept jobs at most compete for one move.
 RIVALS = 128
 #: The work of laying out one place, in jobs timed.
-FILL_WORK = 3
+FILL_WORK = 2
+LOOK_WORK = 3
 #: How quickly the bar for worse orders adapts.
 ADAPTATION = 0.05
 
@@ -76,17 +76,18 @@ class Scratch(NamedTuple):
     line: Timeline
     #: The place at which each lane ends.
     marks: Ints
-    #: Record 0 holds the exchange that is chosen, and the others those that are being priced.
     listed: Exchanges
+    #: One record, for the exchange to make.
+    chosen: Exchanges
     random: Ints
 
     @classmethod
-    def of(cls, problem: Problem, random: Ints) -> "Scratch":
+    def of(cls, problem: Problem, style: Style, random: Ints) -> "Scratch":
         size = len(problem.jobs)
         order, best, anchor, awake = np.zeros((4, size), np.int32)
         marks = np.full(len(problem.machines) + 1, size)
-        listed = np.zeros(3 * size + 4, EXCHANGE).view(np.recarray)
-        return cls(order, best, anchor, awake, empty_timeline(problem), marks, listed, random)
+        listed = empty_list(size, style.longest_block)
+        return cls(order, best, anchor, awake, empty_timeline(problem), marks, listed, listed[:1].copy(), random)
 
 
 @helper
@@ -103,17 +104,16 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
     Each turn of the loop makes at most one exchange: a random one while a kick lasts, and then the best
     one of the next job that is awake. When none gains, the descent is judged and the next kick begins.
     """
-    order, best, anchor, awake, line, marks, listed, random = scratch
+    order, best, anchor, awake, line, marks, listed, chosen, random = scratch
     size = len(order)
     total = line[size]
-    chosen = listed[0]
     counts_moves = style.moves < UNCOUNTED
     least = anchored = value = np.inf
-    bar = 0.0
-    tolerance = np.inf
+    tolerance = style.tolerance
+    bar = ceiling = 0.0
     moved = kicks = source = looks_in_vain = changed_from = centre = reach = 0
     rivals = RIVALS
-    chosen.price = np.inf
+    has_chosen = False
     copy_order(anchor, order)
     for job in range(size):
         awake[job] = 1
@@ -123,17 +123,17 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
         if changed_from >= 0:
             fill_timeline(problem, aim, order, line, marks, changed_from)
             work -= FILL_WORK * (size - changed_from)
-            changed_from = -1
             if counts_moves:
                 moved = mark_kept(problem, line)
                 work -= size
-                if moved + size - len(marks) + 1 - problem.planned <= FEW_LOOSE:
+                if size - total.kept - len(problem.machines) <= FEW_LOOSE:
                     _wake(line, awake, 0, size)
             if total.missed == 0:
                 offer(archive, order, total.cost, total.disruption)
             value = total.value + style.toll * moved
+            ceiling = -SLACK * value
+            changed_from = -1
             looks_in_vain = 0
-            chosen.price = np.inf
         spare = style.moves - moved
         work -= 1
 
@@ -142,29 +142,43 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
         is_done = work <= 0 or looks_in_vain >= (2 * size if counts_moves and spare > 0 else size)
         if kicks:
             kicks -= 1
-            work -= _draw_exchange(problem, aim, style, scratch, moved, centre, reach)
+            source, bounds = _draw_kick(problem, style, line, random, spare, centre, reach)
+            count = list_exchanges(problem, line, source, bounds, listed)
+            work -= size + count
+            has_chosen = count > 0
+            chosen[0] = listed[draw_below(random, count)]
         elif not is_done:
             source = source + 1 if source + 1 < size else 0
             looks_in_vain += 1
             here = line[source]
-            is_kept = line[source + 1].kept > here.kept
-            if is_kept != spends or line[source + 1].machine != here.machine:
+            after = line[source + 1]
+            is_kept = after.kept > here.kept
+            if is_kept != spends or after.machine != here.machine:
                 continue
-            if spends and draw_below(random, size) >= rivals:
-                continue
-            if not spends and not awake[here.job]:
+            if not (draw_below(random, size) < rivals if spends else awake[here.job] > 0):
                 continue
             awake[here.job] = 0
-            bounds = Bounds(0, size + 1, spare if spends or not counts_moves else 0, tolerance)
-            work -= _look(problem, aim, style, scratch, source, bounds, -SLACK * value)
+            bounds = Bounds(0, size + 1, style.longest_block, spare if spends else 0, tolerance)
+            count = list_exchanges(problem, line, source, bounds, listed)
+            if style.toll > 0 and not spends and here.job < problem.planned:
+                _refund_ways_home(problem, line, source, listed[:count])
+            fill_probes(line, source, marks[here.machine], aim.penalty)
+            found, spent = price_exchanges(problem, aim, line, marks, listed[:count], style.toll, ceiling)
+            work -= LOOK_WORK * size + spent
+            if found >= 0:
+                has_chosen = True
+                chosen[0] = listed[found]
+                ceiling = listed[found].price
             if spends:
                 continue
 
-        if chosen.price < np.inf:
-            for cut in (chosen.first, chosen.first_end, chosen.second, chosen.second_end):
-                _wake(line, awake, cut - WAKE, cut + WAKE)
-            make_exchange(order, line, chosen)
-            changed_from = chosen.first
+        if has_chosen:
+            exchange = chosen[0]
+            for cut in (exchange.first, exchange.first_end, exchange.second, exchange.second_end):
+                _wake(line, awake, cut - 1, cut + 1)
+            make_exchange(order, line, exchange)
+            changed_from = exchange.first
+            has_chosen = False
         elif is_done and not kicks:
             # Judge the descent. The bar follows the quantile of the losses that `daring` names.
             if value <= least:
@@ -173,7 +187,7 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
             if work <= 0:
                 return least
             loss = value - anchored
-            is_taken = loss <= bar
+            is_taken = loss <= bar + SLACK * value
             if loss > SLACK * value:
                 if bar == 0:
                     bar = loss * style.daring
@@ -190,98 +204,44 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
             centre = draw_below(random, size)
             reach = 4 + (size >> draw_below(random, 4))
             tolerance = style.tolerance * (1 + draw_below(random, 8)) / 4
+            if draw_below(random, 32) == 0:  # No exchange is ruled out for good.
+                tolerance = np.inf
             rivals = 1 + draw_below(random, RIVALS if size > RIVALS else size)
             looks_in_vain = 0
 
 
-WAKE = 1
+@helper
+def _refund_ways_home(problem: Problem, line: Timeline, source: int, listed: Exchanges) -> None:
+    """Count as one move less the exchanges that only put a moved job back in order."""
+    low, high = way_home(problem, line, source)
+    for number in range(len(listed)):
+        exchange = listed[number]
+        target = exchange.second if exchange.first == source else exchange.first
+        length = exchange.first_end - exchange.first + exchange.second_end - exchange.second
+        if length == 1 and low <= target < high:
+            exchange.moved = -1
 
 
 @helper
-def _look(
-    problem: Problem, aim: Aim, style: Style, scratch: Scratch, source: int, bounds: Bounds, ceiling: float
-) -> int:
-    """Choose the best exchange of a block that starts or ends at `source`, if its price is under the ceiling.
-
-    It must also beat the exchange that is chosen already. Return the work done.
-    """
-    line = scratch.line
-    listed = scratch.listed
-    chosen = listed[0]
+def _draw_kick(
+    problem: Problem, style: Style, line: Timeline, random: Ints, spare: int, centre: int, reach: int
+) -> tuple[int, Bounds]:
+    """Return a place to kick, and the exchanges to draw from. Under a limit, a moved job mostly goes home."""
     size = len(line) - 1
-    fill_probes(line, source, scratch.marks[line[source].machine], aim.penalty)
-    work = size
-    for far_end in range(source - style.longest_block + 1, source + style.longest_block):
-        first = far_end if far_end < source else source
-        end = (source if far_end < source else far_end) + 1
-        if first < 0 or end > size:
-            continue
-        count = list_exchanges(problem, line, first, end, bounds, listed[1:])
-        if far_end == source and style.toll > 0 and line[source].job < problem.planned and bounds.spare == 0:
-            count = _list_ways_home(problem, line, source, listed, count)
-        if count:
-            best = chosen.price if chosen.price < ceiling else ceiling
-            found, spent = price_exchanges(problem, aim, line, scratch.marks, listed[1 : count + 1], style.toll, best)
-            work += spent + size // 3
-            if found >= 0:
-                one = listed[found + 1]
-                note(chosen, one.first, one.first_end, one.second, one.second_end, one.moved)
-                chosen.price = one.price
-    return work
-
-
-@helper
-def _list_ways_home(problem: Problem, line: Timeline, source: int, listed: Exchanges, count: int) -> int:
-    """Add to a list the exchanges that put a moved job back in order, and return its new length."""
-    first, last = way_home(problem, line, source)
-    for target in range(first, last + 1):
-        count += 1
-        note(listed[count], source, source + 1, target, target, -1)
-    return count
-
-
-@helper
-def _draw_exchange(
-    problem: Problem, aim: Aim, style: Style, scratch: Scratch, moved: int, centre: int, reach: int
-) -> int:
-    """Choose a random exchange that can be run, if one turns up. Return the work done."""
-    line = scratch.line
-    listed = scratch.listed
-    random = scratch.random
-    size = len(line) - 1
-    spare = style.moves - moved
     source = (centre + draw_below(random, reach)) % size
-    length = 1 + draw_below(random, style.longest_block)
-    goes_home = False
-    if style.moves < UNCOUNTED and (spare == 0 or draw_below(random, 2)):
-        # Take a loose job, each as likely as any other.
+    if style.moves < UNCOUNTED and (spare == 0 or draw_below(random, 2) > 0):
         loose = draw_below(random, size - line[size].kept)
         source = 0
         while source + 1 - line[source + 1].kept <= loose:
             source += 1
-        length = 1
-        goes_home = line[source].job < problem.planned and draw_below(random, 4) > 0
-
-    if goes_home:
-        count = _list_ways_home(problem, line, source, listed, 0)
-    else:
-        end = source + length if source + length < size else size
-        low = source - reach if source > reach else 0
-        high = end + reach if end + reach < size else size + 1
-        if len(problem.machines) > 1 and draw_below(random, 2):
-            low = 0
-            high = size + 1
-        count = list_exchanges(problem, line, source, end, Bounds(low, high, spare, np.inf), listed[1:])
-
-    for _ in range(4 if count else 0):
-        number = 1 + draw_below(random, count)
-        one = listed[number]
-        price_exchanges(problem, aim, line, scratch.marks, listed[number : number + 1], 0.0, -np.inf)
-        if one.price < np.inf:
-            note(listed[0], one.first, one.first_end, one.second, one.second_end, one.moved)
-            listed[0].price = 0.0
-            break
-    return size
+        if line[source].job < problem.planned and draw_below(random, 4) > 0:
+            low, high = way_home(problem, line, source)
+            return source, Bounds(low, high, 1, 0, np.inf)
+    if len(problem.machines) > 1 and draw_below(random, 2) > 0:
+        reach = size
+    low = source - reach if source > reach else 0
+    high = source + reach if source + reach <= size else size + 1
+    return source, Bounds(low, high, 1 + draw_below(random, style.longest_block), spare, np.inf)
 
 
 @lean_kernel
@@ -299,7 +259,7 @@ def explore(
 
     Each exchange is bounded twice, with a slope of 0 and of 1. That gives its cost, and its disruption.
     """
-    order, trial, _, _, line, marks, listed, _ = scratch
+    order, trial, _, _, line, marks, listed, _, _ = scratch
     other_line = spare_scratch.line
     other_marks = spare_scratch.marks
     bands = archive.bands
@@ -318,7 +278,7 @@ def explore(
         spare = style.moves - mark_kept(problem, line) if style.moves < UNCOUNTED else UNCOUNTED
         for offset in range(size):
             source = (offset + band * 37) % size  # If work runs out, each band has tried other jobs.
-            count = list_exchanges(problem, line, source, source + 1, Bounds(0, size + 1, spare, np.inf), listed)
+            count = list_exchanges(problem, line, source, Bounds(0, size + 1, 1, spare, np.inf), listed)
             if not count:
                 continue
             lane_end = marks[line[source].machine]

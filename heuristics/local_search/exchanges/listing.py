@@ -1,4 +1,4 @@
-"""Kernels: which exchanges a block of jobs can take part in, and making one.
+"""Kernels: which exchanges a job can take part in, and making one.
 
 An exchange swaps the places from `first` up to `first_end` with the later ones from `second` up to
 `second_end`. Where one of the two blocks is empty, the other is simply taken there.
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.pool import Orders
-from core.problem import HOME, Problem
+from core.problem import DURATION, HOME, Problem
 from core.runtime.jit import helper
 from heuristics.local_search.exchanges.timeline import Timeline
 
@@ -37,31 +37,37 @@ class Bounds(NamedTuple):
     #: The block goes to a place from `low` up to `high`.
     low: int
     high: int
+    longest: int
     #: The most planned jobs that may leave their places.
     spare: int
     #: The most changeover time that may be added.
     tolerance: float
 
 
+def empty_list(size: int, longest: int) -> Exchanges:
+    """Return room for all the exchanges of one job."""
+    return np.empty(2 * (longest + LONGEST_SWAP) * (size + 1), EXCHANGE).view(np.recarray)
+
+
 @helper
 def way_home(problem: Problem, line: Timeline, source: int) -> tuple[int, int]:
-    """Return the first and last place at which a planned job that has moved would be in order again."""
+    """Return the places, from one up to another, at which a planned job that has moved would be in order again."""
     job = line[source].job
     home = problem.jobs[job, HOME]
-    first = last = 0
-    while line[last].machine <= home:
-        here = line[last]
-        is_kept = line[last + 1].kept > here.kept
+    low = 0
+    for index in range(len(line)):
+        here = line[index]
+        after = line[index + 1]
+        is_kept = after.kept > here.kept
         if here.machine < home or (is_kept and here.job < job):
-            first = last + 1
-        elif is_kept or line[last + 1].machine > home:
+            low = index + 1
+        elif is_kept or after.machine > home:
             break
-        last += 1
-    return first, last
+    return low, index + 1
 
 
 @helper
-def note(exchange: Exchange, first: int, end: int, target: int, target_end: int, moved: int) -> None:
+def _note(exchange: Exchange, first: int, end: int, target: int, target_end: int, moved: int) -> None:
     """Write down the exchange of two blocks, whichever comes first."""
     if target < first:
         first, target = target, first
@@ -74,44 +80,71 @@ def note(exchange: Exchange, first: int, end: int, target: int, target_end: int,
 
 
 @helper
-def list_exchanges(problem: Problem, line: Timeline, first: int, end: int, bounds: Bounds, listed: Exchanges) -> int:
-    """List the places that the block from `first` up to `end` can go to, and the jobs it can swap with.
+def list_exchanges(problem: Problem, line: Timeline, source: int, bounds: Bounds, listed: Exchanges) -> int:
+    """List where the blocks that start or end at `source` can go, and the jobs that they can swap with.
 
-    Return how many there are. Most exchanges add so much changeover time that they need no price.
+    Return how many exchanges there are. Most add so much changeover time that they need no price.
+    All blocks that start with one job share the changeover into it, and all that end with it the one
+    out of it. Where that one alone adds too much, no longer block is tried.
     """
     times = problem.changeovers
-    head = line[first]
-    behind = line[end]
-    moved = behind.kept - head.kept
-    if behind.machine != head.machine or moved > bounds.spare:
-        return 0
-    swaps = end - first <= LONGEST_SWAP
-    cut = head.changeover + behind.changeover
-    closing = times[head.set_up_for, behind.family]
+    jobs = problem.jobs
+    size = len(line) - 1
+    own = line[source]
     count = 0
     for target in range(bounds.low, bounds.high):
-        if first <= target <= end:
-            continue
         there = line[np.uint32(target)]
-        entering = times[there.set_up_for, head.family] - there.changeover - cut
-        if entering + times[behind.set_up_for, there.family] + closing <= bounds.tolerance:
-            note(listed[count], first, end, target, target, moved)
-            count += 1
-        if swaps and target + 1 != first and target + 1 < len(line):
-            beyond = line[np.uint32(target + 1)]
-            both_moved = moved + beyond.kept - there.kept
-            leaving = times[behind.set_up_for, beyond.family] - beyond.changeover
-            returning = times[head.set_up_for, there.family] + times[there.family, behind.family]
-            is_job = beyond.machine == there.machine
-            if is_job and both_moved <= bounds.spare and entering + leaving + returning <= bounds.tolerance:
-                note(listed[count], first, end, target, target + 1, both_moved)
-                count += 1
+        beyond = line[np.uint32(target + 1 if target < size else size)]
+        column = np.uint32(DURATION + there.machine)
+        if jobs[np.uint32(own.job), column] == np.inf:
+            continue
+        is_job = target < size and beyond.machine == there.machine
+        can_return = is_job and jobs[np.uint32(there.job), np.uint32(DURATION + own.machine)] < np.inf
+
+        for grows_forward in (True, False):
+            first = source
+            end = source + 1
+            if grows_forward:
+                added = times[there.set_up_for, own.family] - own.changeover
+            else:
+                added = times[own.family, there.family] - line[np.uint32(end)].changeover
+            longest = bounds.longest if added <= bounds.tolerance else 1
+
+            for length in range(1 if grows_forward else 2, longest + 1):
+                if grows_forward:
+                    end = source + length
+                else:
+                    first = source + 1 - length
+                if first < 0 or end > size or first <= target <= end:
+                    break
+                head = line[np.uint32(first)]
+                behind = line[np.uint32(end)]
+                moved = behind.kept - head.kept
+                if behind.machine != head.machine or moved > bounds.spare:
+                    break
+                joined = line[np.uint32(end - 1 if grows_forward else first)]
+                if there.machine != own.machine and jobs[np.uint32(joined.job), column] == np.inf:
+                    break
+
+                # Either way three changeovers go, and the block's head follows what is before the target.
+                added = times[there.set_up_for, head.family] - there.changeover - head.changeover - behind.changeover
+                closing = times[head.set_up_for, behind.family]
+                if added + closing + times[behind.set_up_for, there.family] <= bounds.tolerance:
+                    _note(listed[np.uint32(count)], first, end, target, target, moved)
+                    count += 1
+                if length <= LONGEST_SWAP and can_return and target + 1 != first:
+                    moved += beyond.kept - there.kept
+                    added += times[behind.set_up_for, beyond.family] - beyond.changeover
+                    added += times[head.set_up_for, there.family] + times[there.family, behind.family]
+                    if moved <= bounds.spare and added <= bounds.tolerance:
+                        _note(listed[np.uint32(count)], first, end, target, target + 1, moved)
+                        count += 1
     return count
 
 
 @helper
 def make_exchange(order: Orders, line: Timeline, exchange: Exchange) -> None:
-    """Change an order that the timeline describes."""
+    """Change an order that the timeline describes: the second block, what lay between, then the first block."""
     place = exchange.first
     for first, end in (
         (exchange.second, exchange.second_end),

@@ -86,8 +86,8 @@ def _kick(problem: Problem, aim: Aim, order: Orders, awake: Orders, random: Ints
 
 
 @lean_kernel
-def descend(problem: Problem, aim: Aim, archive: Archive, scratch: Scratch, work: int) -> int:
-    """Improve `scratch.best` while work is left, and return what is left. With no work, it is only offered.
+def descend(problem: Problem, aim: Aim, archive: Archive, scratch: Scratch, work: int) -> float:
+    """Improve `scratch.best` while work is left, and return its value.
 
     Each descent moves and swaps jobs until none gains. Then the order is kicked: mostly the best
     one so far, and now and then the latest, so that the search can cross a ridge.
@@ -148,7 +148,7 @@ def descend(problem: Problem, aim: Aim, archive: Archive, scratch: Scratch, work
         elif draw_below(random, 4) == 0 or value > least * (1 + NEARLY_AS_GOOD):
             copy_order(best, order)
         if work <= 0:
-            return work
+            return least
         _kick(problem, aim, order, awake, random)
 
 

@@ -1,0 +1,66 @@
+"""How long the search for the least disruption goes on, and in what portions."""
+
+from typing import NamedTuple
+
+from heuristics.local_search.setting import Setting
+
+#: Descents in each round.
+CHILDREN = 4
+#: A search that is cut short by its most work still gets this many rounds.
+FEWEST_ROUNDS = 12
+#: With fewer scans than this, a descent cannot mend what a crossover breaks.
+SCANS_TO_MEND = 30
+LEAST_WORK = 50_000
+
+
+class _Kind(NamedTuple):
+    """The pace for one kind of instance. A scan is the work of pricing each job at each place of one machine."""
+
+    scans: int
+    population: int
+    patience: int
+    agreement: int
+    rounds: int
+    most_work: float
+
+
+#: Under a limit on moves a planner is waiting for several steps, and a crossover would break the limit.
+_LIMITED = _Kind(scans=60, population=1, patience=3, agreement=1, rounds=12, most_work=2e8)
+_SIMPLE = _Kind(scans=100, population=8, patience=2, agreement=2, rounds=40, most_work=5e9)
+_CHANGEOVERS = _Kind(scans=800, population=16, patience=12, agreement=3, rounds=140, most_work=2e9)
+_MACHINES = _Kind(scans=2000, population=12, patience=8, agreement=2, rounds=100, most_work=2e9)
+
+
+class Pace(NamedTuple):
+    #: The work of one descent.
+    work: int
+    #: How many orders are kept to breed from. With one, each descent goes on from the best.
+    population: int
+    #: A population is given up after this many rounds with no gain.
+    patience: int
+    #: The search ends when this many populations have ended at the best value, or after this many rounds.
+    agreement: int
+    rounds: int
+
+    @classmethod
+    def of(cls, setting: Setting, effort: float) -> "Pace":
+        kind = _kind_of(setting)
+        scan = setting.size**2 / setting.machines
+        work = min(max(kind.scans * scan, LEAST_WORK), kind.most_work / CHILDREN / FEWEST_ROUNDS)
+        rounds = min(kind.rounds, round(kind.most_work / CHILDREN / work))
+        if work < SCANS_TO_MEND * scan or rounds < kind.population:
+            return cls(int(effort * work), 1, kind.patience, 1, rounds)
+        return cls(int(effort * work), kind.population, kind.patience, kind.agreement, rounds)
+
+    @property
+    def for_ties(self) -> "Pace":
+        """The pace for the cost, once the disruption is settled."""
+        return self._replace(patience=max(self.patience // 3, 1), agreement=1, rounds=self.rounds // 3)
+
+
+def _kind_of(setting: Setting) -> _Kind:
+    if setting.moves is not None:
+        return _LIMITED
+    if setting.changeover:
+        return _CHANGEOVERS
+    return _SIMPLE if setting.is_simple else _MACHINES
