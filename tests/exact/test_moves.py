@@ -1,12 +1,15 @@
 """Few moves, changeovers and several machines, on each path, against brute force in rational arithmetic."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from exact.orders.stages import opening
 from rushfront import InputError, Instance, Job, Machine, generate, quote, repair, solve
-from tests.exact.paths import force
+from tests.exact.paths import Stuck, force
 from tests.helpers import (
     assert_same_points,
     assert_schedules_reach_points,
@@ -160,3 +163,17 @@ def test_a_changeover_and_a_second_machine_worked_out_by_hand():
 def test_requests_that_make_no_sense_are_refused(call, cause):
     with pytest.raises(InputError, match=cause):
         call(Instance([5, 2], [1]))
+
+
+@pytest.mark.parametrize("shop", [{"families": 4}, {"machines": 3}, {"families": 3, "machines": 2}])
+@pytest.mark.parametrize("fields", [("weight", "due"), "all"])
+def test_the_bounds_on_lags_lose_nothing_that_an_unbounded_search_finds(shop, fields):
+    instance = generate(18, 5, 1, b=2e-4, sort_plan=False, fields=fields, **shop)
+    with pytest.MonkeyPatch.context() as patch:
+        force(patch, "compiled")
+        true = solve(instance).front
+    with pytest.MonkeyPatch.context() as patch:
+        force(patch, "zones")
+        every_other = Stuck.at(true, range(0, len(true), 2))  # So good a start makes the bounds bite.
+        patch.setattr(opening, "start_search", lambda _, known: replace(known, search=every_other))
+        assert_same_points(solve(instance).front.points, true.points)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.problem import RELEASE, WEIGHT, Problem
+from core.problem import LATE, RATE, RELEASE, WEIGHT, Problem
 from core.runtime.jit import helper, lean_kernel
 from exact.orders.sets.states import JOB, SOURCE, TARGET, Indices, take_arc
 from exact.orders.sets.zones import (
@@ -38,6 +38,10 @@ class Outlook(NamedTuple):
     rest: Floats
     #: The least that each further unit of time at a state adds to the cost.
     pull: Floats
+    #: `late_pull[s, k]`: the least that each unit adds to the disruption, of a lag that is `lags[k]` or more.
+    #: Delay is convex in the lag, so a longer lag does at least as much for each unit.
+    lags: Floats
+    late_pull: Floats
 
 
 class Labels(NamedTuple):
@@ -79,12 +83,22 @@ def look_back(problem: Problem, arcs: Indices, before: Outlook, after: Outlook) 
         if after.rest[target, LEAST_COST] == np.inf:
             continue
         finish, cost, disruption = take_arc(problem, job, before.setups[source], before.place, before.times[source])
-        cost += (finish - after.times[target]) * after.pull[target]
-        pull = 0.0  # A later time is forgotten at a mark, and may be lost in waiting for a release.
-        if job < len(problem.jobs) and problem.jobs[job, RELEASE] <= before.times[source]:
-            pull = problem.jobs[job, WEIGHT] + after.pull[target]
+        lag = finish - after.times[target]
+        cost += lag * after.pull[target]
+        disruption += _knock_on(after, target, lag)
+
+        # A lag is forgotten at a mark, and may be lost in waiting for a release.
+        passes_lag_on = job < len(problem.jobs) and problem.jobs[job, RELEASE] <= before.times[source]
+        pull = problem.jobs[job, WEIGHT] + after.pull[target] if passes_lag_on else 0.0
         if pull < before.pull[source]:
             before.pull[source] = pull
+        for k in range(len(before.lags)):
+            late_pull = 0.0
+            if passes_lag_on:
+                late_pull = _rise_in_delay(problem, job, finish, before.lags[k]) + after.late_pull[target, k]
+            if late_pull < before.late_pull[source, k]:
+                before.late_pull[source, k] = late_pull
+
         least_disruption = rest[source, LEAST_DISRUPTION]
         for zone in range(zones.shape[1]):
             total = after.rest[target, zone] + zones[COST_WEIGHT, zone] * cost
@@ -94,6 +108,24 @@ def look_back(problem: Problem, arcs: Indices, before: Outlook, after: Outlook) 
         if problem.takes_largest:
             worst = combined(True, disruption, after.rest[target, LEAST_DISRUPTION])
             rest[source, LEAST_DISRUPTION] = worst if worst < least_disruption else least_disruption
+
+
+@helper
+def _rise_in_delay(problem: Problem, job: int, finish: float, lag: float) -> float:
+    """Return what a job adds to the total delay for each unit of a lag."""
+    overrun = finish + lag - problem.jobs[job, LATE]
+    if overrun <= 0:
+        return 0.0
+    return problem.jobs[job, RATE] * overrun / lag if overrun < lag else problem.jobs[job, RATE]
+
+
+@helper
+def _knock_on(outlook: Outlook, state: int, lag: float) -> float:
+    """Return the least disruption that comes of reaching a state this long after its earliest time."""
+    for k in range(len(outlook.lags) - 1, -1, -1):
+        if outlook.lags[k] <= lag:
+            return lag * outlook.late_pull[state, k]
+    return 0.0
 
 
 @helper
@@ -245,7 +277,8 @@ def extend(
                 continue
             cost = rows[label, COST] + own_cost
             disruption = combined(problem.takes_largest, own_disruption, rows[label, DISRUPTION])
-            if _can_matter(problem, outlook, state, cost + (finish - earliest) * pull, disruption):
+            lag = finish - earliest
+            if _can_matter(problem, outlook, state, cost + lag * pull, disruption + _knock_on(outlook, state, lag)):
                 found[count, COST] = cost
                 found[count, DISRUPTION] = disruption
                 found[count, TIME] = finish

@@ -12,7 +12,7 @@ from core.arrays import Floats, Ints
 from core.front import Front, nondominated, pareto_front
 from core.instance import Instance
 from core.measures import tolerances
-from core.problem import Problem
+from core.problem import DURATION, RATE, Problem
 from core.runtime.control import Control
 from core.schedule import with_frozen
 from exact.limits import TooMuchWork
@@ -28,6 +28,8 @@ TASK = 12_000
 MOST_TASKS = 16
 #: A comparison of two labels' times takes about this share of the work of making a label.
 COMPARISONS_PER_STEP = 8
+#: The lags whose effect is worked out, in jobs or in changeovers.
+LAGS = np.array([0.05, 0.5, 1.0, 1.5, 2.2, 3.2, 4.6, 6.5])
 #: The columns that say where a finished schedule's last label is.
 END_LAYER, END_LABEL = range(2)
 
@@ -87,6 +89,7 @@ class _Search(NamedTuple):
     def look_ahead(self, layers: list[Layer], zones: Floats) -> list[Outlook]:
         """Work out, from the last layer back, what each state must still add."""
         outlooks: list[Outlook] = []
+        lags = _likely_lags(self.problem)
         for place, layer in reversed(list(enumerate(layers))):
             self.control.check()
             rest = np.full((len(layer.keys), zones.shape[1]), np.inf)
@@ -94,7 +97,9 @@ class _Search(NamedTuple):
             can_end = np.flatnonzero(np.isfinite(layer.endings))
             rest[can_end] = np.outer(layer.endings[can_end], zones[COST_WEIGHT])
             pull[can_end] = 0
-            outlook = Outlook(place, zones, layer.times, layer.setups, rest, pull)
+            late_pull = np.full((len(layer.keys), len(lags)), np.inf)
+            late_pull[can_end] = 0
+            outlook = Outlook(place, zones, layer.times, layer.setups, rest, pull, lags, late_pull)
             if outlooks:
                 arcs = layers[place + 1].arcs
                 self._share(partial(self._look_back, outlook, outlooks[-1]), arcs, SOURCE, np.arange(arcs.shape[1]))
@@ -165,6 +170,17 @@ class _Search(NamedTuple):
         )
         made, comparisons = extend(self.problem, outlook, arcs, labels, self.ties, space, counts)
         return _Extended(space.labels[:made].copy(), space.links[:made].copy(), int(comparisons))
+
+
+def _likely_lags(problem: Problem) -> Floats:
+    """Return how far behind its state's earliest time a label may well be, where that bears on the total delay."""
+    if problem.takes_largest or problem.counts_places or not problem.jobs[:, RATE].any():
+        return np.empty(0)
+    if len(problem.machines) > 1:  # Some more jobs ran on this machine.
+        return problem.a * problem.jobs[:, DURATION:].min(axis=1).mean() * LAGS
+    if problem.changeovers.any():
+        return problem.changeovers[problem.changeovers > 0].mean() * LAGS
+    return np.empty(0)
 
 
 def _live_arcs(layer: Layer, labels: Labels, outlook: Outlook) -> Indices:
