@@ -25,7 +25,7 @@ def sealed(array: NDArray[Any]) -> NDArray[Any]:
 def suffix_sums(values: Floats) -> Floats:
     """Return `sum(values[i:])` for every i up to `len(values)`, summed in extended precision."""
     sums = np.zeros(len(values) + 1)
-    sums[:-1] = np.cumsum(values[::-1], dtype=np.longdouble)[::-1]
+    sums[:-1] = values[::-1].cumsum(dtype=np.longdouble)[::-1]
     return sums
 
 

@@ -108,10 +108,10 @@ class Instance:
         """The `Clock` that `read_jobs` was given or found. Summaries, plots and writers use it by default."""
         return self.origin.clock
 
-    @property
+    @cached_property
     def plan_is_spt(self) -> bool:
         """Whether the planned jobs that can still move run shortest first."""
-        return bool(np.all(np.diff(self.open_planned) >= 0))
+        return bool((self.open_planned[1:] >= self.open_planned[:-1]).all())
 
     @cached_property
     def append_cost(self) -> float:

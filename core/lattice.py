@@ -136,7 +136,9 @@ def count_schedules(instance: Instance) -> int:
 
 def _growth(durations: Floats, b: float) -> Floats:
     """Return the factor by which the first k jobs slow later work, for every k."""
-    return np.append(1.0, np.cumprod(1 + b * durations.astype(np.longdouble)).astype(float))
+    growth = np.ones(len(durations) + 1)
+    growth[1:] = (1 + b * durations.astype(np.longdouble)).cumprod()
+    return growth
 
 
 def _blocks(planned: Floats, b: float) -> tuple[Ints, Floats]:
@@ -145,7 +147,7 @@ def _blocks(planned: Floats, b: float) -> tuple[Ints, Floats]:
     A run's key is its work per unit of weight. Keys rise, so the plan then merges with the new
     jobs as two sorted lists do. In an SPT plan each job is a run of its own.
     """
-    if np.all(np.diff(planned) >= 0):
+    if (planned[1:] >= planned[:-1]).all():
         return np.arange(len(planned) + 1), np.maximum.accumulate(planned / (1 + b * planned))
     growth = _growth(planned, b)
     runs: list[tuple[int, float, float]] = []

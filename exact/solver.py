@@ -37,7 +37,8 @@ def best_front(request: Request, control: Control) -> Result:
 def _on_the_lattice(request: Request, gap: float, control: Control) -> Result:
     budget = 0.0 if request.budget == "least" else request.budget  # Appending disrupts nothing.
     lattice = Lattice(request.instance, request.measure)
-    return replace(solve_lattice(lattice, control, request.method, gap, budget, request.insists), budget=request.budget)
+    result = solve_lattice(lattice, control, request.method, gap, budget, request.insists)
+    return replace(result, budget=request.budget) if request.budget == "least" else result
 
 
 def _in_plan_order(request: Request, gap: float, control: Control) -> Front | None:
