@@ -46,9 +46,7 @@ def main() -> int:
         from benchmarks.bench import Bench
 
         earlier = _check_out(options.earlier, scratch / "earlier") if options.earlier else None
-        bench = Bench(
-            scratch, _own_jobs(options), earlier, options.data, check_count("sample", options.sample, least=1)
-        )
+        bench = Bench(scratch, _own_jobs(options), earlier, options.data, options.sample)
         for name in options.only or SECTIONS:
             section = getattr(import_module(f"benchmarks.{SECTIONS[name]}"), name)
             started = time.monotonic()

@@ -5,7 +5,10 @@ from rushfront import Instance, Job, generate, solve
 from tests.helpers import assert_same_points
 
 
-def test_the_baselines_find_the_same_points():
+def test_the_baselines_find_the_same_points(monkeypatch):
+    for name, function in vars(baselines).copy().items():
+        if hasattr(function, "py_func"):  # Compiling them would take far longer than these cases do.
+            monkeypatch.setattr(baselines, name, function.py_func)
     for instance in (generate(12, 5), generate(12, 5, sort_plan=False)):
         assert_same_points(baselines.plain_sweep(instance), solve(instance).front.points)
     dated = generate(12, 4, fields=["weight", "due"])

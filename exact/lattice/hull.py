@@ -58,7 +58,7 @@ class Hull:
         self._paths: dict[float, Ints] = {}
         #: Roughly how many steps one vertex takes.
         self.vertex_work = len(lattice.new) if lattice.measure == "total-delay" else lattice.cells
-        self.undisturbed = self.vertex(math.inf)
+        self.undisturbed = Vertex(lattice.append_cost, 0.0, math.inf)
         self.cheapest = self.vertex(0.0)
         self.cost_range = self.undisturbed.cost - self.cheapest.cost
         self.disruption_range = self.cheapest.disruption

@@ -35,6 +35,8 @@ class TooManyPoints(TooMuchWork):
 def is_small(lattice: Lattice) -> bool:
     """Whether the plain sweep should go first. An unsorted plan has few hull edges, so it may have more cells."""
     cells = int((lattice.last_slots - lattice.first_slots).sum())
+    if cells <= PLAIN_CELLS:  # There are no more edges than cells.
+        return True
     edges = int((len(lattice.block_keys) - np.searchsorted(lattice.block_edges, lattice.first_slots)).sum())
     return cells**3 * edges <= PLAIN_CELLS**4
 
@@ -54,6 +56,8 @@ def _tied_schedules(lattice: Lattice) -> float:
     All of them are Pareto-optimal, and deterioration makes their points differ.
     """
     if lattice.measure != "total-delay" or lattice.instance.b * lattice.new[0] < 1e-5:
+        return 0.0
+    if (lattice.new_keys[1:] > lattice.new_keys[:-1]).all():  # A lone new job has fewer places than the grid has cells.
         return 0.0
     keys, copies = np.unique(lattice.block_keys, return_counts=True)
     new_keys, new_copies = np.unique(lattice.new_keys, return_counts=True)

@@ -18,6 +18,8 @@ def short_front(lattice: Lattice) -> Front | None:
     """
     if lattice.measure == "broken-promises":
         return _by_promises_kept(lattice)
+    if not takes_largest(lattice.measure) and _first_job_matters(lattice):
+        return None
     jobs = np.arange(lattice.movable)
     slots = lattice.first_slots[jobs]
     steps = np.column_stack([-lattice.saving(jobs, slots), lattice.disruption(jobs, slots)])
@@ -28,6 +30,15 @@ def short_front(lattice: Lattice) -> Front | None:
     if not (single or takes_largest(lattice.measure)):
         return None
     return pareto_front(lattice.instance, lattice.measure, walk, partial(_first_moved, lattice))
+
+
+def _first_job_matters(lattice: Lattice) -> bool:
+    """Whether the shortest new job alone saves and disrupts far more than rounding. The front is then no one point."""
+    if not lattice.movable:
+        return False
+    slot = lattice.first_slots[0]
+    saves = lattice.saving(0, slot) > 1000 * lattice.cost_tolerance
+    return bool(saves and lattice.disruption(0, slot) > 1000 * lattice.disruption_tolerance)
 
 
 def _first_moved(lattice: Lattice, count: int) -> Ints:

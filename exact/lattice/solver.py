@@ -79,9 +79,12 @@ def _by_windows(hull: Hull, limits: Limits, control: Control, inline: bool = Fal
 
 def _has_no_ties(lattice: Lattice) -> bool:
     """Whether each point has one schedule. Equal jobs can tie, and so can sums without deterioration."""
-    durations = np.sort(np.append(lattice.planned, lattice.new))
-    apart = (np.diff(durations) > 1e-6 * durations[-1]).all() and lattice.instance.b * durations.mean() > 1e-4
-    return bool(apart) and lattice.measure == "total-delay"
+    if lattice.measure != "total-delay":
+        return False
+    durations = np.concatenate([lattice.planned, lattice.new])
+    durations.sort()
+    nearest = (durations[1:] - durations[:-1]).min()
+    return bool(nearest > 1e-6 * durations[-1] and lattice.instance.b * durations.sum() > 1e-4 * len(durations))
 
 
 def _settle_budget(result: Result, hull: Hull, budget: float, control: Control) -> Result:
