@@ -133,19 +133,23 @@ class Hull:
     def _sorted_cells(self) -> Floats:
         """Walk the hull by letting new jobs pass blocks of the plan, best saving per delay first."""
         lattice = self.lattice
-        blocks, jobs = np.nonzero(lattice.block_edges[:-1, None] >= lattice.first_slots)
+        edges = lattice.block_edges
+        blocks, jobs = (edges[:-1, None] >= lattice.first_slots).nonzero()
         ratios = lattice.block_keys[blocks] / lattice.new_keys[jobs]
-        rank = np.argsort(-ratios)
+        rank = (-ratios).argsort()
         ratios = ratios[rank]
         jobs = jobs[rank]
-        ahead = lattice.block_edges[blocks[rank]]
-        behind = lattice.block_edges[blocks[rank] + 1]
+        blocks = blocks[rank]
+        ahead = edges[blocks]
+        behind = edges[blocks + 1]
         saved = lattice.saving(jobs, ahead) - lattice.saving(jobs, behind)
         disruption = lattice.disruption(jobs, ahead) - lattice.disruption(jobs, behind)
-        walk = np.cumsum(np.column_stack([-saved, disruption]), axis=0, dtype=np.longdouble)
-        vertices = np.flatnonzero(ratios[1:] < ratios[:-1] * (1 - 1e-9))
-        chosen = walk[vertices[EDGES_PER_WINDOW - 1 :: EDGES_PER_WINDOW]]
-        return (chosen + np.array([lattice.append_cost, 0])).astype(float)
+        (vertices,) = (ratios[1:] < ratios[:-1] * (1 - 1e-9)).nonzero()
+        chosen = vertices[EDGES_PER_WINDOW - 1 :: EDGES_PER_WINDOW]
+        points = np.empty((len(chosen), 2))
+        points[:, 0] = lattice.append_cost - saved.cumsum(dtype=np.longdouble)[chosen]
+        points[:, 1] = disruption.cumsum(dtype=np.longdouble)[chosen]
+        return points
 
     def _halved(self, control: Control) -> Floats:
         found = []

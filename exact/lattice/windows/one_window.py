@@ -3,7 +3,6 @@
 import math
 import threading
 from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -23,6 +22,7 @@ from exact.limits import TooMuchWork
 _Answer = TypeVar("_Answer", bound=tuple[object, ...])
 #: A label stands for a point if it lies within this many tolerances of it.
 NEAR = 4
+_loaded = threading.Event()
 
 
 class Batch(NamedTuple):
@@ -64,7 +64,7 @@ class Windows:
         points = proof.points
         first = batch.ends[0]
         if first[DISRUPTION] == 0:  # Appending starts every front, exactly, however near the next point is.
-            points = points[np.searchsorted(points[:, DISRUPTION], 0, side="right") :]
+            points = points[points[:, DISRUPTION].searchsorted(0, side="right") :]
             points = np.concatenate([[first], past_seam(points, first[COST], self.lattice)])
         return Piece(points, proof.work + len(proof.passes) * set_up_work(self.lattice))
 
@@ -190,14 +190,12 @@ def set_up_work(lattice: Lattice) -> int:
 
 def load_kernels(control: Control) -> None:
     """Compile or load the kernels now, where it can be announced and no worker thread waits on it."""
+    if _loaded.is_set():
+        return
     with announcing_compilation(control):
-        _solve_a_tiny_window()
-
-
-@cache
-def _solve_a_tiny_window() -> None:
-    hull = Hull(Lattice(Instance(planned=[2], new=[1])))
-    Windows(hull.lattice, 64).cheapest_within(hull.undisturbed, hull.cheapest, 0.0)
+        hull = Hull(Lattice(Instance(planned=[2], new=[1])))
+        Windows(hull.lattice, 64).cheapest_within(hull.undisturbed, hull.cheapest, 0.0)
+    _loaded.set()
 
 
 def past_seam(points: Floats, cost_before: float, lattice: Lattice) -> Floats:

@@ -38,13 +38,14 @@ def whole_front(hull: Hull, limits: Limits, control: Control, inline: bool = Fal
     ends = hull.window_ends(control)
     _check(len(ends) * set_up_work(lattice), 0, limits, "")
     load_kernels(control)
-    todo = batches(ends)
+    batch_size = len(ends) if inline else BATCH  # Each batch has to find its first margin afresh.
+    todo = batches(ends, batch_size)
     if inline:
         points = _gather(map(Windows(lattice, limits.arena).solve, todo), len(todo), lattice, limits, control)
     else:
         with closing(_on_threads(lattice, ends, limits, control)) as solved:
             points = _gather(solved, len(todo), lattice, limits, control)
-    return Front(lattice.instance, lattice.measure, points, partial(order_at, hull, points))
+    return Front(lattice.instance, lattice.measure, points, partial(order_at, hull, points, batch_size=batch_size))
 
 
 def _gather(pieces: Iterable[Piece], count: int, lattice: Lattice, limits: Limits, control: Control) -> Floats:
@@ -74,7 +75,7 @@ def _on_threads(lattice: Lattice, ends: Floats, limits: Limits, control: Control
             yield piece
 
 
-def order_at(hull: Hull, points: Floats, k: int) -> Ints:
+def order_at(hull: Hull, points: Floats, k: int, batch_size: int = BATCH) -> Ints:
     """Work out the order of jobs that reaches point k of an exact front."""
     lattice = hull.lattice
     point = points[k]
@@ -85,7 +86,7 @@ def order_at(hull: Hull, points: Floats, k: int) -> Ints:
     slots = windows.reach(chord(*hull.edge_at(disruption)), point)
     if slots is not None:
         return lattice.order(slots)
-    for batch in batches(hull.window_ends()):
+    for batch in batches(hull.window_ends(), batch_size):
         if batch.ends[-1, DISRUPTION] + NEAR * lattice.disruption_tolerance >= disruption:
             slots = windows.replay(batch, point)
             if slots is not None:
@@ -93,10 +94,10 @@ def order_at(hull: Hull, points: Floats, k: int) -> Ints:
     raise InputError(f"no schedule has cost {cost:g} and disruption {disruption:g}")
 
 
-def batches(ends: Floats) -> list[Batch]:
+def batches(ends: Floats, size: int = BATCH) -> list[Batch]:
     """Group windows into tasks."""
     windows = len(ends) - 1
-    return [Batch(ends[k : k + BATCH + 1], is_last=k + BATCH >= windows) for k in range(0, windows, BATCH)]
+    return [Batch(ends[k : k + size + 1], is_last=k + size >= windows) for k in range(0, windows, size)]
 
 
 def stitch(pieces: Iterable[Piece], lattice: Lattice, cost_before: float = math.inf) -> Iterator[Piece]:
