@@ -18,6 +18,7 @@ from rushfront import repairing
 from rushfront.answers import describe_options, describe_reading
 from rushfront.cli.options import AsJson, JobOptions, option, with_groups
 from rushfront.cli.outputs import ReportFile, ScheduleFile, check_outputs, describe_files, fill, load, save_report
+from rushfront.cli.second_compiler import second_compiler
 from rushfront.cli.terminal import Display
 from rushfront.reading.job_files import JobFiles
 from rushfront.reading.options.layout import Layout
@@ -129,12 +130,12 @@ def _run(
     asked = {name: value for name, value in from_shop.items() if name in typed}
     asked |= {name: value for name, value in typed.items() if value is not None}
     files = load(source, layout, answer.report)
-    with Display() as display:
+    with Display() as display, second_compiler(display.update, asked.get("workers")) as progress:
 
         def announce(option: Option) -> None:
             display.announce(describe_option(option, files.clock))
 
-        options = find(files, **asked, progress=display.update, ready=announce)
+        options = find(files, **asked, progress=progress, ready=announce)
         index = options.chosen_index if most_moves is None else _best_within(options, most_moves)
         if answer.as_json:
             text = json.dumps(describe_options(options, index, files.clock) | describe_reading(files))

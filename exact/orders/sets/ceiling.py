@@ -29,6 +29,7 @@ from exact.orders.sets.states import (
     moves_used,
     read_key,
     take_arc,
+    widened,
 )
 
 #: The table of bounds has at most this many times for each slot, and takes at most this many steps to fill.
@@ -218,7 +219,7 @@ def _add_arcs(problem: Problem, before: Layer, layer: Layer, caused_before: Floa
     arcs = layer.arcs
     for arc in range(arcs.shape[1]):
         source = arcs[SOURCE, arc]
-        own = take_arc(problem, arcs[JOB, arc], before.setups[source], 0, before.times[source])[2]
+        own = take_arc(problem, widened(arcs[JOB, arc]), widened(before.setups[source]), 0, before.times[source])[2]
         total = combined(problem.takes_largest, caused_before[source], own)
         if total < caused[arcs[TARGET, arc]]:
             caused[arcs[TARGET, arc]] = total
@@ -253,7 +254,7 @@ def judge(
         if total > bounds.ceiling:
             continue
         read_key(rules, layer.keys[state], slots)
-        setup = layer.setups[state]
+        setup = widened(layer.setups[state])
         time = layer.times[state]
 
         # The new jobs that are left, and the planned jobs that are owed.

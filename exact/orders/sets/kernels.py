@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.problem import LATE, RATE, RELEASE, WEIGHT, Problem
 from core.runtime.jit import helper, lean_kernel
-from exact.orders.sets.states import JOB, SOURCE, TARGET, Indices, take_arc
+from exact.orders.sets.states import JOB, SOURCE, TARGET, Indices, take_arc, widened
 from exact.orders.sets.zones import (
     CEILING,
     COST_WEIGHT,
@@ -79,10 +79,11 @@ def look_back(problem: Problem, arcs: Indices, before: Outlook, after: Outlook) 
     for arc in range(arcs.shape[1]):
         source = np.uint32(arcs[SOURCE, arc])
         target = np.uint32(arcs[TARGET, arc])
-        job = arcs[JOB, arc]
+        job = widened(arcs[JOB, arc])
         if after.rest[target, LEAST_COST] == np.inf:
             continue
-        finish, cost, disruption = take_arc(problem, job, before.setups[source], before.place, before.times[source])
+        setup = widened(before.setups[source])
+        finish, cost, disruption = take_arc(problem, job, setup, before.place, before.times[source])
         lag = finish - after.times[target]
         cost += lag * after.pull[target]
         disruption += _knock_on(after, target, lag)
@@ -267,8 +268,8 @@ def extend(
     for arc in range(arcs.shape[1]):
         source = arcs[SOURCE, arc]
         state = arcs[TARGET, arc]
-        job = arcs[JOB, arc]
-        setup = labels.setups[source]
+        job = widened(arcs[JOB, arc])
+        setup = widened(labels.setups[source])
         pull = outlook.pull[state]
         earliest = outlook.times[state]
         for label in range(labels.edges[source], labels.edges[source + 1]):

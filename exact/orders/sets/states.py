@@ -68,6 +68,12 @@ class Layer(NamedTuple):
 
 
 @helper
+def widened(index: int) -> int:
+    """Return a stored index in 64 bits, so that a kernel's helpers are compiled for one type only."""
+    return index + 0
+
+
+@helper
 def read_key(rules: Rules, key: int, slots: Ints) -> None:
     """Write the slot that each chain has reached."""
     for chain in range(len(slots)):

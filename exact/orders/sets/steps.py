@@ -20,6 +20,7 @@ from exact.orders.sets.states import (
     read_key,
     take_arc,
     toggled,
+    widened,
 )
 
 #: The columns of a step: the job that runs, the slot that one chain then reaches, and the state's other parts.
@@ -146,7 +147,7 @@ def grow(
     arcs = 0
     for source in range(len(before.keys)):
         read_key(rules, before.keys[source], slots)
-        setup = np.int64(before.setups[source])
+        setup = widened(before.setups[source])
         machine = machine_of(setup)
         count = 0
         if rules.moves:
