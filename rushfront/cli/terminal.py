@@ -85,6 +85,7 @@ class Display:
         self._on_terminal = bool(sys.stderr and sys.stderr.isatty())
         self._due = time.monotonic() + QUIET_SECONDS
         self._stage = ""
+        self._has_compiled = False
         self._lines: list[str] = []
         self._bar: Any = None
 
@@ -102,7 +103,9 @@ class Display:
             self._bar.refresh()
 
     def update(self, stage: str, done: int, total: int) -> None:
-        starts_compiling = stage == COMPILING and self._stage != COMPILING
+        starts_compiling = stage == COMPILING and not self._has_compiled
+        if starts_compiling:
+            self._has_compiled = True
         bar_is_stale = self._bar is not None and stage != self._stage
         if time.monotonic() < self._due and not (starts_compiling or bar_is_stale):
             return

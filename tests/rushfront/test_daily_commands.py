@@ -132,3 +132,11 @@ def test_options_that_are_ready_are_shown_on_a_terminal_only(monkeypatch, is_ter
         display.announce("1 move: later")
         shown = screen.getvalue()
     assert ("0 moves: [red]early" in shown) == ("1 move: later" in shown) == is_terminal
+
+
+def test_a_log_says_once_that_kernels_are_compiled(monkeypatch, capsys):
+    monkeypatch.setattr("rushfront.cli.terminal.LOG_SECONDS", 0)
+    with Display() as display:
+        for stage in (COMPILING, "Searching", COMPILING):
+            display.update(stage, 0, 0)
+    assert capsys.readouterr().err == f"{COMPILING}...\nSearching...\n"
