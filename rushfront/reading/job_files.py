@@ -1,29 +1,26 @@
-"""Build an instance from one table of jobs, or from a plan and a table of new jobs."""
+"""The steps of reading, in their order: from one table of jobs, or a plan and new jobs, to an instance."""
 
-import difflib
 import math
 import warnings
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-from core.errors import InputError, RushfrontWarning, check_number
+from core.errors import InputError, check_number
 from core.instance import Instance
-from core.job import Job
 from core.origin import Origin
 from rushfront.calendar.dates import parse_moment
 from rushfront.notes import listening
 from rushfront.reading.advice.review import Review
 from rushfront.reading.bytes.sources import Source
-from rushfront.reading.instance.fields import own_work, read_fields
-from rushfront.reading.instance.jobs import JobTable, name_key
-from rushfront.reading.instance.plan import Draft, follow_own_times, written_starts
+from rushfront.reading.instance.exports import Export
+from rushfront.reading.instance.names import JobFinder
+from rushfront.reading.instance.pending import Pace, PendingJob, read_pending
+from rushfront.reading.instance.plan import Plan
 from rushfront.reading.instance.sources import read_tables
-from rushfront.reading.instance.unit_and_clock import settle_clock, settle_unit
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.options.shop_file import with_shop
 from rushfront.reading.schedules.opening import open_source
-from rushfront.reading.table.cells import quote
 
 
 def read_jobs(
@@ -58,135 +55,104 @@ class JobFiles:
     def __init__(
         self, path: Source, new: "Source | None", layout: Layout, *, warns: bool = True, opens_paths: bool = True
     ) -> None:
+        self._layout = layout
         with listening(warns=warns) as notes:
-            self._read(path, new, layout)
+            opened = _open(path, new, layout)
+            self._source = opened[0]
+            self.tables = read_tables(opened, layout)
+            #: The unit of all times, if anything states one.
+            self.unit = self._source.unit(self.tables, layout)
+            self.clock = self._source.clock(self.tables, layout, self.unit)
+            self._pace = Pace(self._factor("a", 1.0), self._factor("b", 0.0))
+            jobs = [job for table in self.tables for job in read_pending(table, self.unit, self.clock, self._pace)]
+            self._finder = JobFinder(self.tables[0], jobs)
+            planned, fresh = self._planned_and_new(jobs)
+            review = Review(self.tables, [job.entry.row for job in planned], self.unit, self.clock)
+            self.instance = self._build(self._plan(planned), fresh, review)
+            self.unused = review.conclude(self.instance)
         #: All that the reader had to say.
         self.notes = notes
 
-    def _read(self, path: Source, new: "Source | None", layout: Layout) -> None:
-        if isinstance(path, str) and isinstance(new, str) and path == new == "-":
-            raise InputError("only one of the two tables can come from standard input")
-        opened = [open_source(path, layout), *([] if new is None else [open_source(new, layout, "new_sheet")])]
-        self._layout, self._tables = layout, read_tables(opened, layout)
-        self._plan = plan = self._tables[0]
-        #: The unit of all times, if anything states one.
-        self.unit = settle_unit(self._tables, layout)
-        self.clock = settle_clock(self._tables, layout, self.unit)
-        self._a = self._setting("a", 1.0) if layout.a is None else layout.a
-        self._b = self._setting("b", 0.0) if layout.b is None else layout.b
-        drafts = [draft for table in self._tables for draft in self._drafts(table)]
-        named = self._named("--new", layout.new_jobs, drafts)
-        is_new = [job.table is not plan or job.entry.kind == "new" or k in named for k, job in enumerate(drafts)]
-        planned, fresh = ([job for job, flag in zip(drafts, is_new, strict=True) if flag == side] for side in (0, 1))
-        self._review = Review(self._tables, [job.entry.row for job in planned], self.unit, self.clock)
-        self.instance = self._build(planned, fresh)
-        self.unused = self._review.conclude(self.instance)
-
     def describe(self) -> str:
         """Say what was read."""
-        unit = f"; times in {self.unit}{' of work' * bool(self.clock and self.clock.shifts)}" if self.unit else ""
-        return f"Read {' and '.join(table.describe() for table in self._tables)}{unit}."
+        text = f"Read {' and '.join(table.describe() for table in self.tables)}"
+        if self.unit:
+            text += f"; times in {self.unit}"
+            if self.clock and self.clock.shifts:
+                text += " of work"
+        return text + "."
 
-    def _drafts(self, table: JobTable) -> list[Draft]:
-        drafts, day_hours = [], self._layout.day_hours
-        for job, fields in zip(table.jobs, read_fields(table, self.unit, self.clock), strict=True):
-            if job.work is None:
-                duration = own_work(table, job, fields, self._a, self._b)
-            else:
-                duration = sum(part.counted_in(self.unit, day_hours) for part in filter(None, (job.work, job.setup)))
-            drafts.append(Draft(table, job, duration, fields))
-        return drafts
+    def _planned_and_new(self, jobs: list[PendingJob]) -> tuple[list[PendingJob], list[PendingJob]]:
+        new = set(self._finder.find("--new", self._layout.new_jobs))
+        new.update(job for job in jobs if job.table is not self.tables[0] or job.entry.kind == "new")
+        return [job for job in jobs if job not in new], [job for job in jobs if job in new]
 
-    def _build(self, planned: list[Draft], new: list[Draft]) -> Instance:
-        plan, starts, idle_until = self._plan, None, 0.0
-        own_times, resorted = {"start", "finish"} & set(plan.used), plan.layout.plan_order == "spt"
-        if resorted and own_times:
-            raise InputError("--plan-order spt cannot sort a plan that follows its own times")
-        if resorted:
+    def _plan(self, planned: list[PendingJob]) -> Plan:
+        table = self.tables[0]
+        if table.layout.plan_order == "spt":
+            if {"start", "finish"} & set(table.used):
+                raise InputError("--plan-order spt cannot sort a plan that follows its own times")
             planned.sort(key=lambda job: job.duration)
-        if plan.is_schedule and planned:
-            for job in planned:  # An order that was accepted can no longer be declined.
-                job.fields.pop("decline_cost", None)
-            starts, idle_until = written_starts(plan, planned, self._a, self._b)
-        elif own_times:
-            follow_own_times(plan, planned, self._a, self._b, self.clock)
-        for job in planned:
+        plan = self._source.plan(table, planned, self._pace, self.clock)
+        for job in plan.jobs:
             if "decline_cost" in job.fields:
-                raise job.error("is planned, and only a new job can have a decline cost")
-        drafts, now = planned + new, self._now(planned, idle_until)
-        origin = Origin(self.clock, *self._review.unused_dates([job.entry.name for job in drafts]), resorted)
+                raise job.error("is planned, and only a new job can have a decline cost", "decline")
+        return plan
+
+    def _build(self, plan: Plan, new: list[PendingJob], review: Review) -> Instance:
+        now = self._now(plan)
+        names = [job.name for job in plan.jobs + new]
+        origin = Origin(self.clock, *review.unused_dates(names), self.tables[0].layout.plan_order == "spt")
 
         def build() -> Instance:
-            jobs = [_as_job(job) if job.fields else job.duration for job in drafts]
-            pairs = list(zip((job.entry.name for job in drafts), jobs, strict=True))
-            groups: Any = dict(pairs[: len(planned)]), dict(pairs[len(planned) :])
+            groups: Any = [{job.name: job.as_entry() for job in group} for group in (plan.jobs, new)]
             try:
-                return Instance(*groups, a=self._a, b=self._b, now=now, starts=starts, _origin=origin)  # type: ignore[misc]
+                return Instance(*groups, *self._pace, now=now, starts=plan.starts, _origin=origin)
             except InputError as error:
-                raise type(error)(f"{plan.table.source}: {error}") from None
+                raise type(error)(f"{self._source.table.source}: {error}") from None
 
-        if firm := self._named("--firm", self._layout.firm, drafts):
+        if firm := self._finder.find("--firm", self._layout.firm):
             with warnings.catch_warnings(action="ignore"):
-                promises = build().all_promises
-            for k in firm:
-                if promises[k] == math.inf:
-                    raise drafts[k].error("is new and has no due date, so --firm has no promise to hold")
-                drafts[k].fields["deadline"] = min(promises[k], drafts[k].fields.get("deadline", math.inf))
+                promises = dict(zip(names, build().all_promises, strict=True))
+            for job in firm:
+                if promises[job.name] == math.inf:
+                    raise job.error("is new and has no due date, so --firm has no promise to hold")
+                job.fields["deadline"] = min(promises[job.name], job.fields.get("deadline", math.inf))
         return build()
 
-    def _named(self, option: str, names: tuple[str, ...] | None, drafts: list[Draft]) -> set[int]:
-        """Return the places of the jobs that an option names. One value may list several, with commas."""
-        places = {name_key(job.entry.name): k for k, job in enumerate(drafts)} if names else {}
-        keys = [name_key(name.strip()) for name in names or ()]
-        wanted = [part.strip() for key in keys for part in ([key] if key in places else key.split(","))]
-        for name in (name for name in wanted if name not in places):
-            hint = "".join(
-                f"; did you mean {quote(one)}?" for one in difflib.get_close_matches(name, list(places)[:5000], 1)
-            )
-            among = " among the rows that are kept" * bool(self._plan.dropped)
-            raise InputError(
-                f"{self._plan.table.source}: {option} names {quote(name)}, but there is no such job{among}{hint}"
-            )
-        return {places[name] for name in wanted}
+    def _factor(self, name: str, default: float) -> float:
+        given = getattr(self._layout, name)
+        return self._setting(name, default) if given is None else given
 
     def _setting(self, name: str, default: float) -> float:
-        plan, value = self._plan, self._plan.setting(name)
+        plan = self.tables[0]
+        source = plan.table.source
+        value = plan.number_setting(name)
         if value is None:
             return default
         if plan.unit not in (None, self.unit) and name != "a":
-            raise InputError(
-                f"{plan.table.source}: its {name} counts in {plan.unit}, so the unit cannot be {self.unit}"
-            )
-        if name not in (plan.table.settings or {}):
-            value = plan.numbers(name, plan.jobs[:1])[0] if plan.jobs else default
-        return check_number(f"{plan.table.source}: {name}", value, positive=name == "a")
+            raise InputError(f"{source}: its {name} counts in {plan.unit}, so the unit cannot be {self.unit}")
+        return check_number(f"{source}: {name}", value, positive=name == "a")
 
-    def _now(self, planned: list[Draft], idle_until: float) -> float:
-        plan, now = self._plan, self._layout.now
-        if now is not None:
-            with suppress(ValueError, TypeError):
-                now = float(now)
-            if isinstance(now, float):
-                return check_number("now", now)
-            if self.clock is None:
-                raise InputError(f"--now must be a number, or a date if --clock is given, not {now!r}")
-            return self.clock.time_of(parse_moment("--now", now, self._layout.date_order))
-        if "now" in (plan.table.settings or {}):
-            return self._setting("now", 0.0)
-        role = plan.columns.named("role") if plan.is_schedule else None
-        if idle_until:
-            message = f"the machine stood idle until {idle_until:g}, so that is taken as now; give --now to change it"
-        elif any(job.entry.row.cell(role) == "frozen" for job in planned):
-            message = "some of these jobs had already started, but without --now all of them can move"
-        else:
-            return 0.0
-        warnings.warn(f"{plan.table.source}: {message}", RushfrontWarning, stacklevel=5)
-        return idle_until
+    def _now(self, plan: Plan) -> float:
+        now = self._layout.now
+        if now is None:
+            if "now" in (self._source.table.settings or {}):
+                return self._setting("now", 0.0)
+            return self._source.default_now(plan)
+        with suppress(ValueError, TypeError):
+            now = float(now)
+        if isinstance(now, float):
+            return check_number("now", now)
+        if self.clock is None:
+            raise InputError(f"--now must be a number, or a date if --clock is given, not {now!r}")
+        return self.clock.time_of(parse_moment("--now", now, self._layout.date_order))
 
 
-def _as_job(draft: Draft) -> Job:
-    fields = {name: value for name, value in draft.fields.items() if name not in ("start", "finish")}
-    try:
-        return Job(draft.entry.name, draft.duration, **fields)
-    except InputError as error:
-        raise draft.table.table.error(draft.entry.row, str(error)) from None
+def _open(path: Source, new: "Source | None", layout: Layout) -> list[Export]:
+    if isinstance(path, str) and isinstance(new, str) and path == new == "-":
+        raise InputError("only one of the two tables can come from standard input")
+    opened = [open_source(path, layout)]
+    if new is not None:
+        opened.append(open_source(new, layout, "new_sheet"))
+    return opened

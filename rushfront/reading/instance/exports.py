@@ -2,9 +2,13 @@
 
 from dataclasses import replace
 
+from rushfront.calendar.clock import Clock
 from rushfront.reading.columns.headers import chosen_columns, find_header
 from rushfront.reading.columns.selection import spread_merged
 from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.instance.pending import Pace, PendingJob
+from rushfront.reading.instance.plan import Plan, follow_own_times
+from rushfront.reading.instance.unit_and_clock import settle_clock, settle_unit
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.table.cells import Table
 
@@ -14,6 +18,8 @@ class Export:
 
     #: What turns its rows into jobs.
     job_table = JobTable
+    #: Whether rushfront wrote it, so that all its jobs are planned and none of its columns needs explaining.
+    is_ours = False
 
     def __init__(self, table: Table, layout: Layout) -> None:
         self.table = table
@@ -25,3 +31,19 @@ class Export:
         # Two jobs cannot share a length of time, so those cells stay empty and are refused.
         lengths = chosen_columns(self.columns.header, layout.duration_column or "") or self.columns.ranked("duration")
         spread_merged(table, self.columns, skip=lengths)
+
+    def unit(self, tables: list[JobTable], layout: Layout) -> str | None:
+        """This and what follows is asked of the plan, whose jobs are the first of the tables."""
+        return settle_unit(tables, layout)
+
+    def clock(self, tables: list[JobTable], layout: Layout, unit: str | None) -> Clock | None:
+        return settle_clock(tables[0], layout, unit)
+
+    def plan(self, table: JobTable, jobs: list[PendingJob], pace: Pace, clock: Clock | None) -> Plan:
+        """Put the planned jobs in their order, and time them as the plan was made."""
+        if {"start", "finish"} & set(table.used):
+            follow_own_times(table, jobs, pace, clock)
+        return Plan(jobs)
+
+    def default_now(self, plan: Plan) -> float:
+        return 0.0

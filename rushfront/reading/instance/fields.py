@@ -7,7 +7,7 @@ from core.errors import InputError
 from core.text.formatting import listed
 from rushfront.calendar.clock import Clock
 from rushfront.reading.columns.selection import values_of
-from rushfront.reading.instance.jobs import Entry, JobTable
+from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.table.cells import Row, as_text, quote
 from rushfront.reading.values.moments import TimeColumn
 from rushfront.reading.values.numbers import NumberReader
@@ -28,10 +28,12 @@ def read_fields(jobs: JobTable, unit: str | None, clock: Clock | None) -> list[d
     """Return each job's filled cells by field, with the plan's own "start" and "finish"."""
     found: list[dict[str, float]] = [{} for _ in jobs.jobs]
     for role, (field, what) in _ROLES.items():
-        if role in jobs.used:
-            for own, value in zip(found, read_column(jobs, role, jobs.used[role], unit, clock, what), strict=True):
-                if value is not None:
-                    own[field] = value
+        if role not in jobs.used:
+            continue
+        values = read_column(jobs, role, jobs.used[role], unit, clock, what)
+        for own, value in zip(found, values, strict=True):
+            if value is not None:
+                own[field] = value
     return found
 
 
@@ -39,34 +41,32 @@ def read_column(
     jobs: JobTable, role: str, column: int, unit: str | None, clock: Clock | None, what: str = ""
 ) -> list[float | None]:
     read: Callable[[Row], float | None]
-    if role in ("weight", "decline"):
-        read = partial(_number, jobs, column, role == "weight", jobs.reader(column).numbers)
+    if role == "weight":
+        read = partial(_weight, jobs, column, jobs.reader(column).numbers)
+    elif role == "decline":
+        read = partial(_number, column, jobs.reader(column).numbers)
     else:
         read = partial(TimeColumn(jobs, column, role).time, unit=unit, clock=clock)
-    return [jobs.value(job.name, job.row, what, read) for job in jobs.jobs]
+    return [jobs.value(job.name, job.row, what, read, column) for job in jobs.jobs]
 
 
-def own_work(jobs: JobTable, job: Entry, fields: dict[str, float], a: float, b: float) -> float:
-    """Return the normal duration that fills a job's own times."""
-    if "start" not in fields or "finish" not in fields:
-        raise jobs.table.error(job.row, f"job {quote(job.name)} needs a start and a finish, as there are no durations")
-    if (length := fields["finish"] - fields["start"]) <= 0:
-        raise jobs.table.error(job.row, f"job {quote(job.name)} has no working time between its start and its finish")
-    return length / (a + b * max(fields["start"], 0))
+def _number(column: int, numbers: NumberReader, row: Row) -> float | None:
+    cell = row.cell(column)
+    return None if cell == "" else numbers.number(cell)
 
 
-def _number(jobs: JobTable, column: int, is_weight: bool, numbers: NumberReader, row: Row) -> float | None:
-    cell, words = row.cell(column), jobs.layout.weights if is_weight else None
-    if words and (weight := words.get(as_text(cell).casefold(), words.get("*"))) is not None:
-        return float(weight)
-    if cell == "":
-        return None
-    if words:
-        raise InputError(f"is {quote(cell)}, which --weights does not list")
+def _weight(jobs: JobTable, column: int, numbers: NumberReader, row: Row) -> float | None:
+    cell = row.cell(column)
+    if words := jobs.layout.weights:
+        weight = words.get(as_text(cell).casefold(), words.get("*"))
+        if weight is not None:
+            return float(weight)
+        if cell != "":
+            raise InputError(f"is {quote(cell)}, which --weights does not list")
     try:
-        return numbers.number(cell)
+        return _number(column, numbers, row)
     except InputError as error:
-        if not is_weight or "not a number" not in str(error):
+        if "not a number" not in str(error):
             raise
-        values = listed(list(map(quote, values_of(jobs.rows, column))))
+        values = listed([quote(value) for value in values_of(jobs.rows, column)])
         raise InputError(f"{error}. Give --weights, such as high=3,low=1, with a number for each of {values}") from None

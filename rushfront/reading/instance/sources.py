@@ -1,98 +1,102 @@
-"""Open one table of jobs, or a plan and a table of new jobs, and apply the options that pick columns and rows."""
+"""Apply the options that pick columns and rows to one table of jobs, or to a plan and a table of new jobs."""
 
-import warnings
-
-from core.errors import InputError, RushfrontWarning
+from core.errors import InputError
 from core.text.formatting import listed
-from rushfront.reading.columns.headers import (
-    Columns,
-    chosen_columns,
-    name_columns,
-)
-from rushfront.reading.columns.roles import missing_column
+from rushfront.notes import Note, tell
+from rushfront.reading.columns.headers import Columns, chosen_columns, name_columns
+from rushfront.reading.columns.roles import missing_column, usual_kind
 from rushfront.reading.columns.selection import Test, parse_test, select_rows, unknown_values, values_of
-from rushfront.reading.columns.vocabulary import field_of, header_rank, parse_kind
+from rushfront.reading.columns.vocabulary import field_of
 from rushfront.reading.instance.exports import Export
-from rushfront.reading.instance.jobs import JobTable, is_schedule, name_key
+from rushfront.reading.instance.jobs import JobTable, name_key
 from rushfront.reading.options.layout import Layout
-from rushfront.reading.table.cells import Table, as_text, quote
+from rushfront.reading.table.cells import Row, as_text, quote
 
 
 def read_tables(opened: list[Export], layout: Layout) -> list[JobTable]:
-    new = opened[1] if len(opened) > 1 else None
+    """Return the plan's jobs, and then those of any second table."""
     _check_choices(opened)
+    needs_kinds = len(opened) == 1 and not layout.new_jobs
     tables: list[JobTable] = []
-    for one, tests in zip(opened, find_tests(opened), strict=True):
-        table, columns, own = one.table, one.columns, one.layout
-        rows, before = select_rows(table, columns, tests, own.hidden_rows), {j.name for t in tables for j in t.jobs}
-        _warn_of_lost_orders(table, columns, tests, {row.number for row in rows})
-        tables.append(JobTable(table, columns, rows, own, new is None and not layout.new_jobs, before))
-        tables[-1].tested = {test.column for test in tests if test.keeps}
+    for source, tests in zip(opened, find_tests(opened), strict=True):
+        rows = select_rows(source.table, source.columns, tests, source.layout.hidden_rows)
+        _tell_of_lost_orders(source, tests, rows)
+        before = {job.name for table in tables for job in table.jobs}
+        table = source.job_table(source.table, source.columns, rows, source.layout, needs_kinds, before)
+        table.tested = {test.column for test in tests if test.keeps}
+        tables.append(table)
     plan = tables[0]
-    if new is None and not (layout.new_jobs or "kind" in plan.used or plan.is_schedule):
+    if needs_kinds and "kind" not in plan.used and not opened[0].is_ours:
         raise missing_column(plan.table, plan.columns.header, "kind", plan.layout.chosen)
-    _check_new(plan, tables[1:])
+    for table in tables[1:]:
+        _check_new(plan, table)
     return tables
 
 
 def find_tests(opened: list[Export]) -> list[list[Test]]:
     """Return each table's tests. A test may be meant for only one of two tables."""
-    tests: list[list[Test]] = [[] for _ in opened]
-    first = opened[0]
-    for text in dict.fromkeys(text for one in opened for text in one.layout.where or ()):
-        found = {
-            k: test
-            for k, one in enumerate(opened)
-            if text in (one.layout.where or ()) and (test := parse_test(one.columns.header, text, one.columns.body))
-        }
-        for k, test in found.items():
-            tests[k].append(test)
-        if is_schedule(first.table):
-            continue
-        if not found:
-            titles = listed([quote(cell) for cell in first.columns.header.cells if cell != ""], 60)
-            raise first.table.error(first.columns.header, f"--where {text!r} names no column; the headers are {titles}")
-        seen = [value for k, test in found.items() for value in values_of(opened[k].columns.body, test.column)]
-        if complaint := unknown_values(next(iter(found.values())), seen):
-            raise InputError(f"{opened[next(iter(found))].table.source}: --where {text!r}: {complaint}")
-    return tests
+    tests: dict[Export, list[Test]] = {source: [] for source in opened}
+    for text in dict.fromkeys(text for source in opened for text in source.layout.where or ()):
+        found = {}
+        for source in opened:
+            if text not in (source.layout.where or ()):
+                continue
+            if test := parse_test(source.columns.header, text, source.columns.body):
+                found[source] = test
+                tests[source].append(test)
+        if not opened[0].is_ours:  # The test may be one of the export that the schedule came from.
+            _check_test(text, found, opened[0])
+    return list(tests.values())
+
+
+def _check_test(text: str, found: dict[Export, Test], plan: Export) -> None:
+    if not found:
+        titles = listed([quote(title) for title in plan.columns.titles if title], 60)
+        raise plan.table.error(plan.columns.header, f"--where {text!r} names no column; the headers are {titles}")
+    seen = [value for source, test in found.items() for value in values_of(source.columns.body, test.column)]
+    source, test = next(iter(found.items()))
+    if complaint := unknown_values(test, seen):
+        raise InputError(f"{source.table.source}: --where {text!r}: {complaint}")
 
 
 def _check_choices(opened: list[Export]) -> None:
     """A choice may be meant for only one of two files, but not for neither."""
     plan = opened[0]
+    headers = [source.columns.header for source in opened]
     for role, choice in plan.layout.chosen.items():
-        headers = [one.columns.header for one in opened]
-        if not any(chosen_columns(h, choice) or (role == "job" and name_columns(h, choice)) for h in headers):
+        is_found = any(chosen_columns(header, choice) for header in headers)
+        is_joined = role == "job" and any(name_columns(header, choice) for header in headers)
+        if not (is_found or is_joined):
             raise missing_column(plan.table, plan.columns.header, role, plan.layout.chosen)
-    if plan.layout.weights and not any(one.layout.weight_column for one in opened):
+    if plan.layout.weights and not any(source.layout.weight_column for source in opened):
         raise InputError("--weights needs --weight-column, to say which column holds those words")
 
 
-def _warn_of_lost_orders(table: Table, columns: Columns, tests: list[Test], kept: set[int]) -> None:
+def _tell_of_lost_orders(source: Export, tests: list[Test], rows: list[Row]) -> None:
     """A rush order often has no machine yet, and a test of the machine would drop it."""
-    for k in (test.column for test in tests if test.keeps and field_of(columns.title(test.column)) == "machine"):
-        blank = [row for row in columns.body if row.number not in kept and row.cell(k) == ""]
-        kinds = [c for c, cell in enumerate(columns.header.cells) if header_rank("kind", as_text(cell)) is not None]
-        lost = [
-            str(row.number)
-            for row in blank
-            if any(parse_kind(as_text(row.cell(c)), header_rank("kind", columns.title(c)) == 2) == "new" for c in kinds)
-        ]
-        if lost:
-            rows = f"{table.row_word} {listed(lost, 4)}"
-            message = f"--where leaves out new orders with no {quote(columns.title(k))}, in {rows}"
-            warnings.warn(
-                f"{table.source}: {message}; end the test with a comma to keep them", RushfrontWarning, stacklevel=2
-            )
+    columns = source.columns
+    for test in tests:
+        title = columns.title(test.column)
+        if not test.keeps or field_of(title) != "machine":
+            continue
+        kept = {row.number for row in rows}
+        blank = [row for row in columns.body if row.number not in kept and row.cell(test.column) == ""]
+        if lost := [row.number for row in blank if _is_marked_new(columns, row)]:
+            places = f"{source.table.row_word} {listed(list(map(str, lost)), 4)}"
+            found = f"--where leaves out new orders with no {quote(title)}, in {places}"
+            tell(Note(f"{found}; end the test with a comma to keep them", source.table.source, title, lost[0]))
 
 
-def _check_new(plan: JobTable, others: list[JobTable]) -> None:
-    names = {name_key(job.name): job.row.number for job in plan.jobs} if others else {}
-    for table in others:
-        for job in table.jobs:
-            if (number := names.get(name_key(job.name))) is not None:
-                where = f"{plan.table.source}, {plan.table.row_word} {number}"
-                raise table.table.error(job.row, f"duplicate job name {quote(job.name)}, also in {where}")
-            if job.kind == "planned":
-                raise table.table.error(job.row, f"job {quote(job.name)} is marked planned, among the new jobs")
+def _is_marked_new(columns: Columns, row: Row) -> bool:
+    kinds = (usual_kind(columns.title(column), as_text(row.cell(column))) for column in columns.ranked("kind"))
+    return "new" in kinds
+
+
+def _check_new(plan: JobTable, new: JobTable) -> None:
+    planned_rows = {name_key(job.name): job.row for job in plan.jobs}
+    for job in new.jobs:
+        if other := planned_rows.get(name_key(job.name)):
+            where = f"{plan.table.source}, {plan.table.row_word} {other.number}"
+            raise new.table.error(job.row, f"duplicate job name {quote(job.name)}, also in {where}")
+        if job.kind == "planned":
+            raise new.table.error(job.row, f"job {quote(job.name)} is marked planned, among the new jobs")

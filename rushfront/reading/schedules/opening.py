@@ -1,36 +1,47 @@
 """Open a source of jobs, and tell a written schedule from an export. Nothing else asks which it is."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 from core.errors import InputError
 from core.instance import MAX_JOBS
+from core.tables import SCHEDULE_COLUMNS
 from rushfront.notes import listening
 from rushfront.reading.bytes.sources import Source, is_frame, read_content
 from rushfront.reading.columns.headers import rate_header
 from rushfront.reading.columns.vocabulary import header_rank
 from rushfront.reading.instance.exports import Export
-from rushfront.reading.instance.jobs import is_schedule
 from rushfront.reading.options.layout import Layout
-from rushfront.reading.table.cells import Table, Wanted
+from rushfront.reading.schedules.written import WrittenSchedule
+from rushfront.reading.table.cells import HEADER_ROWS, Table, Wanted, as_text
 from rushfront.reading.table.files import parse_table, read_table
 
 
 def open_source(source: Source, layout: Layout, sheet_option: str = "sheet") -> Export:
-    """Find a table and its header. A schedule that we wrote is read without what a shop file says of exports."""
-    wanted = Wanted(partial(rate_header, layout.chosen), MAX_JOBS, lambda title: header_rank("job", title) is not None)
-    own = layout.without_the_shops_columns()
+    """Find a table and its header."""
+    wanted = Wanted(partial(rate_header, layout.chosen), MAX_JOBS, _names_jobs)
     if is_frame(source):
         table = read_table(source, wanted)
-    else:
-        parse = partial(parse_table, *read_content(source), wanted)
-        table = Table("", [])
-        if layout.from_shop & {sheet_option, "encoding"}:
-            with suppress(InputError), listening():
-                table = parse(getattr(own, sheet_option), own.encoding)
-        if not is_schedule(table):
-            table = parse(getattr(layout, sheet_option), layout.encoding)
-    if is_schedule(table):  # Only a spreadsheet program, which then uses semicolons, writes it with other decimals.
-        layout = own if table.delimiter == ";" else replace(own, decimal=None)
-    return Export(table, layout)
+        return _reader_of(table)(table, layout)
+    data, name = read_content(source)
+    if layout.from_shop & {sheet_option, "encoding"}:  # These are the export's, and would not open a schedule.
+        own = layout.without_the_shops_columns()
+        trial = Table(name, [])
+        with suppress(InputError), listening():
+            trial = parse_table(data, name, wanted, getattr(own, sheet_option), own.encoding)
+        if _reader_of(trial) is WrittenSchedule:
+            return WrittenSchedule(trial, layout)
+    table = parse_table(data, name, wanted, getattr(layout, sheet_option), layout.encoding)
+    return _reader_of(table)(table, layout)
+
+
+def _reader_of(table: Table) -> type[Export]:
+    for row in table.rows[:HEADER_ROWS]:
+        titles = {as_text(cell).casefold() for cell in row.cells}
+        if titles.issuperset(SCHEDULE_COLUMNS):
+            return WrittenSchedule
+    return Export
+
+
+def _names_jobs(title: str) -> bool:
+    return header_rank("job", title) is not None

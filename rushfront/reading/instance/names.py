@@ -1,0 +1,40 @@
+"""Find the jobs that an option names."""
+
+import difflib
+from collections.abc import Sequence
+from functools import cached_property
+
+from core.errors import InputError
+from rushfront.reading.instance.jobs import JobTable, name_key
+from rushfront.reading.instance.pending import PendingJob
+from rushfront.reading.table.cells import quote
+
+
+class JobFinder:
+    def __init__(self, plan: JobTable, jobs: list[PendingJob]) -> None:
+        self._plan = plan
+        self._jobs = jobs
+
+    @cached_property
+    def _by_name(self) -> dict[str, PendingJob]:
+        return {name_key(job.name): job for job in self._jobs}
+
+    def find(self, option: str, values: Sequence[str] | None) -> list[PendingJob]:
+        """Return each job once. One value may list several, with commas."""
+        names = []
+        for value in values or ():
+            whole = name_key(value.strip())
+            names += [whole] if whole in self._by_name else [part.strip() for part in whole.split(",")]
+        for name in names:
+            if name not in self._by_name:
+                raise InputError(f"{self._plan.table.source}: {option} names {quote(name)}, but {self._why_not(name)}")
+        return [self._by_name[name] for name in dict.fromkeys(names)]
+
+    def _why_not(self, name: str) -> str:
+        among = " among the rows that are kept" if self._plan.dropped else ""
+        return f"there is no such job{among}{did_you_mean(name, list(self._by_name))}"
+
+
+def did_you_mean(name: str, names: list[str]) -> str:
+    close = difflib.get_close_matches(name[:200], [one[:200] for one in names[:5000]], 1)
+    return f"; did you mean {quote(close[0])}?" if close else ""

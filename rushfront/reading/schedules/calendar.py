@@ -1,0 +1,107 @@
+"""A schedule's times only make sense on the clock that it was written with."""
+
+from contextlib import suppress
+from datetime import datetime
+
+from core.errors import InputError
+from rushfront.calendar.clock import Clock
+from rushfront.calendar.dates import DateReader, parse_moment
+from rushfront.notes import Note, tell
+from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.instance.unit_and_clock import settle_clock
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.table.cells import as_text, quote, unguard_formula
+
+DATED_FIELDS = ("due", "deadline", "release")
+
+
+def written_clock(tables: list[JobTable], layout: Layout, unit: str | None) -> Clock | None:
+    """Return the clock of the first table, unless the caller gives one that keeps its dates."""
+    plan = tables[0]
+    if plan.setting("clock"):
+        stored = _stored_clock(plan, unit)
+        _tell_of_moved_dates(plan, stored)
+        return _agreeing_clock(plan, stored, layout)
+    if layout.clock is None and unit and _needs_a_clock(tables, layout):
+        return _clock_of_the_dates(plan, layout, unit)
+    clock = settle_clock(plan, layout, unit)
+    if clock is None or clock is layout.clock:
+        return clock
+    written = _clock_of_the_dates(plan, Layout(), clock.unit)
+    if written and differ(written.wall_start, clock.wall_start):
+        text = f"it was written with time 0 at {written.start}, so this --clock moves its dates"
+        tell(Note(text, plan.table.source, topic="clock"))
+    return clock
+
+
+def differ(one: datetime, other: datetime) -> bool:
+    """Whether a wall clock shows two moments more than a minute apart. A spreadsheet may drop zones and seconds."""
+    return abs((one.replace(tzinfo=None) - other.replace(tzinfo=None)).total_seconds()) > 60
+
+
+def _needs_a_clock(tables: list[JobTable], layout: Layout) -> bool:
+    is_dated = any(field in table.used for table in tables for field in DATED_FIELDS)
+    is_date = layout.now is not None and DateReader([], "dmy").moment(layout.now) is not None
+    return bool(is_dated or is_date or layout.shifts or layout.timezone)
+
+
+def _clock_of_the_dates(plan: JobTable, layout: Layout, unit: str) -> Clock | None:
+    """Work out the clock of a schedule that has dates but does not state it."""
+    with suppress(InputError, IndexError):
+        first = plan.jobs[0]
+        from_first_job = Clock(parse_moment("", first.row.cell(plan.columns.named("start_at"))), unit)
+        start = from_first_job.at(-plan.numbers("start", [first])[0])
+        return Clock(start, unit, shifts=layout.shifts, timezone=layout.timezone)
+    return None
+
+
+def _stored_clock(plan: JobTable, unit: str | None) -> Clock:
+    def text(name: str) -> str | None:
+        value = plan.setting(name)
+        return unguard_formula(as_text(value)) if value else None
+
+    try:
+        return Clock(plan.setting("clock"), str(unit), shifts=text("shifts"), timezone=text("timezone"))
+    except InputError as error:
+        raise InputError(f"{plan.table.source}: {error}") from None
+
+
+def _agreeing_clock(plan: JobTable, stored: Clock, layout: Layout) -> Clock:
+    given = layout.clock if isinstance(layout.clock, Clock) else _with_options(stored, layout)
+    if repr(given) != repr(stored) and any(given.format(time) != stored.format(time) for time in _times(plan)):
+        raise InputError(
+            f"{plan.table.source}: its times count on {stored!r}, and another clock or other shifts would move its "
+            "dates. Leave those options out, or start again from an export"
+        )
+    return given
+
+
+def _with_options(stored: Clock, layout: Layout) -> Clock:
+    start = stored.start
+    if layout.clock is not None and "clock" not in layout.from_shop:
+        start = parse_moment("the clock", layout.clock, layout.date_order)
+    if start.tzinfo is None and not layout.timezone:
+        start = start.replace(tzinfo=stored.start.tzinfo)
+    return Clock(start, stored.unit, shifts=layout.shifts or stored.shifts, timezone=layout.timezone or stored.timezone)
+
+
+def _times(plan: JobTable) -> list[float]:
+    """Return the times whose dates must not move."""
+    times = [0.0, *plan.numbers("finish", plan.jobs)]
+    for field in DATED_FIELDS:
+        if field in plan.used:
+            column = plan.used[field]
+            dated = [job for job in plan.jobs if job.row.cell(column) != ""]
+            times += plan.numbers(plan.columns.title(column).casefold(), dated)
+    return times
+
+
+def _tell_of_moved_dates(plan: JobTable, stored: Clock) -> None:
+    """Editing or deleting the calendar's columns moves every date, and the last finish shows it."""
+    with suppress(InputError, IndexError):
+        last = plan.jobs[-1]
+        written = parse_moment("", last.row.cell(plan.columns.named("finish_at"))).replace(tzinfo=None)
+        today = stored.at(plan.numbers("finish", [last])[0]).replace(tzinfo=None)
+        if differ(today, written):
+            text = f"its clock, shifts and timezone end job {quote(last.name)} at {today}, not at {written} as written"
+            tell(Note(text, plan.table.source, "finish_at", last.row.number, topic="clock"))

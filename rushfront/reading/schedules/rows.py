@@ -1,0 +1,67 @@
+"""The rows of a written schedule."""
+
+import re
+from typing import Any
+
+from core.errors import InputError
+from core.job import FIELDS
+from core.text.formatting import listed
+from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.table.json_tables import FORMAT
+
+_TIMES = ("start", "finish", "promised", "start_at", "finish_at", "promised_at")
+
+
+class ScheduleTable(JobTable):
+    """It has its times, and from format 2 on its fields, under fixed headers. Each row repeats its settings."""
+
+    def setting(self, name: str) -> Any:
+        if name in (self.table.settings or {}):
+            return super().setting(name)
+        column = self.columns.named(name)
+        cells = (row.cell(column) for row in self.rows[:100] if self._has_work(row))
+        return next((cell for cell in cells if cell != ""), None)
+
+    def number_setting(self, name: str) -> Any:
+        value = self.setting(name)
+        if value is None or name in (self.table.settings or {}):
+            return value
+        return self.numbers(name, self.jobs[:1])[0] if self.jobs else None
+
+    def _prepare(self) -> None:
+        self._declined: list[str] = []
+        self._role = self.columns.named("role")
+        self.own_columns = {column for name in _TIMES if (column := self.columns.named(name)) is not None}
+        for role in ("start", "finish", "quantity", "setup"):
+            self.used.pop(role, None)
+        self.format = self._format()
+        if self.format == 2:
+            for field in FIELDS:
+                column = self.columns.named(field)
+                if column is not None:
+                    self.used.setdefault(field.removesuffix("_cost"), column)
+
+    def _format(self) -> int:
+        text = re.sub(r"[.,]0*$", "", as_text(self.setting("format") or 1))  # Other tools may save 2 as 2.0.
+        if not text.isdecimal() or len(text) > 8:
+            return 1
+        if int(text) > FORMAT:
+            raise InputError(f"{self.table.source}: format {text} needs a later version of rushfront")
+        return int(text)
+
+    def _is_marked_as_job(self, row: Row) -> bool:
+        has_role = row.cell(self._role) in ("frozen", "planned", "new") and self._has_work(row)
+        return has_role or super()._is_marked_as_job(row)
+
+    def _counts(self, name: str, row: Row) -> bool:
+        if row.cell(self._role) == "declined":
+            self._declined.append(name)
+            return False
+        return True
+
+    def _describe_left_out(self) -> list[str]:
+        remarks = super()._describe_left_out()
+        if self._declined:
+            remarks.append(f"left out the declined {listed([quote(name) for name in self._declined], 3)}")
+        return remarks

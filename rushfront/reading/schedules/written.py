@@ -1,0 +1,54 @@
+"""A schedule that rushfront wrote, as the next plan."""
+
+from dataclasses import replace
+
+from core.errors import InputError
+from rushfront.calendar.clock import Clock
+from rushfront.notes import Note, tell
+from rushfront.reading.instance.exports import Export
+from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.instance.pending import Pace, PendingJob
+from rushfront.reading.instance.plan import Plan
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.schedules.calendar import written_clock
+from rushfront.reading.schedules.rows import ScheduleTable
+from rushfront.reading.schedules.times import AFRESH, follow_written_times
+from rushfront.reading.table.cells import Table
+
+
+class WrittenSchedule(Export):
+    """It is read without what a shop file says of exports."""
+
+    job_table = ScheduleTable
+    is_ours = True
+
+    def __init__(self, table: Table, layout: Layout) -> None:
+        layout = layout.without_the_shops_columns()
+        if table.delimiter != ";":  # Only a spreadsheet program, which then uses semicolons, changes the decimals.
+            layout = replace(layout, decimal=None)
+        super().__init__(table, layout)
+
+    def unit(self, tables: list[JobTable], layout: Layout) -> str | None:
+        unit = super().unit(tables, layout)
+        written = tables[0].unit
+        if written not in (None, unit):
+            raise InputError(f"{self.table.source}: this schedule counts in {written}, not {unit}. {AFRESH}")
+        return unit
+
+    def clock(self, tables: list[JobTable], layout: Layout, unit: str | None) -> Clock | None:
+        return written_clock(tables, layout, unit)
+
+    def plan(self, table: JobTable, jobs: list[PendingJob], pace: Pace, clock: Clock | None) -> Plan:
+        for job in jobs:  # An order that was accepted can no longer be declined.
+            job.fields.pop("decline_cost", None)
+        return follow_written_times(table, jobs, pace)
+
+    def default_now(self, plan: Plan) -> float:
+        role = self.columns.named("role")
+        if plan.idle_until:
+            text = f"the machine stood idle until {plan.idle_until:g}, so that is taken as now; give --now to change it"
+            tell(Note(text, self.table.source, topic="now"))
+        elif any(job.entry.row.cell(role) == "frozen" for job in plan.jobs):
+            text = "some of these jobs had already started, but without --now all of them can move"
+            tell(Note(text, self.table.source, topic="now"))
+        return plan.idle_until
