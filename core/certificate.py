@@ -25,6 +25,9 @@ class Line(NamedTuple):
     #: If not empty, the proof rests on these, and `prices` only sums them up. Each machine has a table with a
     #: column for each knot, and either one row, or one for each family that has an open job.
     machine_prices: tuple[Floats, ...] = ()
+    #: If the plan's order is kept, an end for each open planned job that would push those behind it past a
+    #: deadline or past the cap. They go machine by machine, and are infinite where there is none.
+    latest_ends: Floats | None = None
 
 
 class Margins(NamedTuple):

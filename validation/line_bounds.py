@@ -38,6 +38,8 @@ def proved_bound(shop: Shop, measure: str, line: Line) -> float:
     with np.errstate(all="ignore"):
         if not (_has_sound_weights(measure, line) and _has_sound_prices(shop, line, tables)):
             return -math.inf
+        if line.latest_ends is not None:
+            shop = _with_latest_ends(shop, measure, line.cap, np.asarray(line.latest_ends, float))
         # Only differences of prices count. Rounding here gives other prices that never fall, and any such will do.
         tables = [table - table.min() for table in tables]
         terms = np.append(_cheapest_choices(shop, measure, line, tables), -_refunds(shop, line.knots, tables))
@@ -70,6 +72,42 @@ def _has_sound_prices(shop: Shop, line: Line, tables: list[Floats]) -> bool:
 
 def _are_amounts(values: Floats) -> bool:
     return bool(np.isfinite(values).all() and (values >= 0).all())
+
+
+def _with_latest_ends(shop: Shop, measure: str, cap: float, claimed: Floats) -> Shop:
+    """Narrow the windows to those of the claimed ends that can be confirmed."""
+    if claimed.shape != (sum(lane.chained for lane in shop.lanes),):
+        return shop
+    lanes = []
+    for lane in shop.lanes:
+        own, claimed = np.split(claimed, [lane.chained])
+        latest_end = lane.latest_end.copy()
+        confirmed = np.flatnonzero(_are_too_late(shop.instance, measure, cap, lane, own))
+        latest_end[confirmed] = np.minimum(latest_end[confirmed], own[confirmed])
+        lanes.append(lane._replace(latest_end=latest_end))
+    return shop._replace(lanes=lanes)
+
+
+def _are_too_late(instance: Instance, measure: str, cap: float, lane: Lane, ends: Floats) -> np.ndarray:
+    """For each planned job, run the rest of the plan straight after this end. Is a deadline or the cap passed?"""
+    times = ends.copy()
+    disruption = np.zeros(len(ends))
+    missed = np.zeros(len(ends), bool)
+    for place, job in enumerate(lane.jobs[: lane.chained]):
+        starts = times[:place] + lane.pause[place]
+        times[:place] = starts + lane.duration[place] * (instance.a + instance.b * starts)
+        so_far = slice(place + 1)
+        at_least = times[so_far] * (1 - ROUNDING * len(ends))
+        promise = instance.all_promises[job]
+        delay = np.where(at_least > passed_after(instance, promise), at_least - promise, 0)
+        if measure == "total-delay":
+            disruption[so_far] += instance.weights[job] * delay
+        elif measure == "max-delay":
+            disruption[so_far] = np.maximum(disruption[so_far], delay)
+        else:
+            disruption[so_far] += delay > 0
+        missed[so_far] |= at_least > passed_after(instance, instance.deadlines[job])
+    return (ends > 0) & (missed | (disruption * (1 - ROUNDING * len(ends)) > cap))
 
 
 def _cheapest_choices(shop: Shop, measure: str, line: Line, tables: list[Floats]) -> Floats:

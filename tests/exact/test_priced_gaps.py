@@ -18,6 +18,7 @@ from core.runtime.control import Control
 from core.schedule import evaluate_route
 from exact.orders.prices.gaps import least_cost_within, ruled_out
 from exact.orders.prices.prover import Prover
+from exact.orders.prices.starts import Prices, candidate_starts, proved_bound
 from rushfront import InputError, Instance, Job
 from tests.helpers import build, plants, problems, shops, true_gap, twin_of
 from validation import check_certificate
@@ -205,3 +206,20 @@ def test_like_machines_share_their_prices_and_each_is_refunded():
         certificate = Certificate(np.inf, (line._replace(machine_prices=tables),))
         with pytest.raises(InputError, match="line 0"):
             check_certificate(claim(three, "total-delay", "all", points, certificate))
+
+
+def test_a_planned_job_is_no_later_than_those_behind_it_allow_and_the_checker_confirms_it():
+    instance = Instance([Job("A", 2, due=50), Job("B", 2, due=6), Job("C", 2, deadline=12, due=50)], [9, 1, 1, 1])
+    points = np.array(twin_of(instance).front(keep_order=True))
+    prover, _ = Prover.start(instance, "total-delay", True, Control(workers=1)).covering(points, 1, 0.3)
+    uncapped, no_delay = prover.lines[:2]
+    np.testing.assert_allclose([uncapped.latest_ends, no_delay.latest_ends], [[8, 10, 12], [4, 6, 12]], atol=1e-3)
+
+    # These ends would hold no new job ahead of B, and so prove a bound above the truth.
+    too_early = uncapped._replace(latest_ends=np.array([2.0, 4.0, 6.0]))
+    starts = candidate_starts(prover.market, too_early)
+    bound = proved_bound(prover.market, too_early, starts, Prices.on_one_curve(too_early))
+    false = Certificate(np.inf, (too_early._replace(bound=bound),))
+    assert bound > points[-1, 0]
+    with pytest.raises(InputError, match="line 0"):
+        check_certificate(claim(instance, "total-delay", "keep-order", points, false))

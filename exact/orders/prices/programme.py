@@ -14,6 +14,7 @@ from core.arrays import Floats, Ints
 from core.certificate import Line
 from core.problem import FREE_AT
 from exact.orders.prices.interior import Programme, solve_programme
+from exact.orders.prices.knock_on import with_latest_ends
 from exact.orders.prices.market import Market
 from exact.orders.prices.starts import Prices, Starts, candidate_starts, change_times, proved_bound
 
@@ -34,6 +35,7 @@ class _Columns(NamedTuple):
 
 def best_prices(market: Market, line: Line, precision: float, stop: np.ndarray) -> tuple[Line, Mix]:
     """Return the line with prices that come within `precision` of the best bound, and the programme's own answer."""
+    line = with_latest_ends(market, line)
     starts = candidate_starts(market, line)
     prices, shares = _solved(market, line.knots, starts, precision, stop)
     line = line._replace(bound=proved_bound(market, line, starts, prices))

@@ -10,6 +10,7 @@ from core.certificate import Line
 from core.problem import WEIGHT, Problem, run_job
 from core.runtime.jit import lean_kernel
 from exact.orders.prices.gaps import LineTable
+from exact.orders.prices.knock_on import with_latest_ends
 from exact.orders.prices.market import Market
 from exact.orders.prices.starts import SAFETY, Prices, candidate_starts
 from exact.orders.sets.rules import Rules
@@ -103,7 +104,7 @@ def _zones_for(
 
 def _least_from(market: Market, rules: Rules, line: Line, times: Floats) -> Floats:
     """Return, for each step of time and each slot, the least that the jobs from that slot on can add."""
-    starts = candidate_starts(market, line._replace(knots=times))
+    starts = candidate_starts(market, with_latest_ends(market, line._replace(knots=times)))
     step = np.searchsorted(times, starts.start, side="right").clip(1) - 1
     step[starts.declined] = len(times) - 1  # It is never too late to decline.
     in_step = np.full((len(times), len(market.durations)), np.inf)

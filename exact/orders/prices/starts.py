@@ -64,12 +64,13 @@ class Starts(NamedTuple):
 
 def candidate_starts(market: Market, line: Line) -> Starts:
     """Return the starts among which each job finds its cheapest, under any prices that are linear between knots."""
-    by_kind = [_starts_on(market, line, kind) for kind in range(market.kinds)]
+    latest_ends = _latest_ends(market, line)
+    by_kind = [_starts_on(market, line, latest_ends, kind) for kind in range(market.kinds)]
     starts = Starts._make(map(np.concatenate, zip(*by_kind, _declines(market, line), strict=True)))
     return starts.only(np.argsort(starts.job, kind="stable"))
 
 
-def _starts_on(market: Market, line: Line, kind: int) -> Starts:
+def _starts_on(market: Market, line: Line, latest_ends: Floats, kind: int) -> Starts:
     """A job starts or ends at a knot, ends at its promise, or is at an end of its window."""
     problem = market.problem
     a = problem.a
@@ -78,7 +79,7 @@ def _starts_on(market: Market, line: Line, kind: int) -> Starts:
     jobs = problem.jobs[eligible]
     durations = market.durations[eligible, kind, None]
     first = jobs[:, [RELEASE]].clip(market.free_at(kind))
-    last = start_for(_latest_ends(jobs, line)[:, None] * (1 + DOUBT), durations, a, b)
+    last = start_for(latest_ends[eligible, None] * (1 + DOUBT), durations, a, b)
     at_knots = np.broadcast_to(line.knots, (len(jobs), len(line.knots)))
     to_knots = start_for(at_knots, durations, a, b)
     to_promise = start_for(jobs[:, [LATE]], durations, a, b)
@@ -92,11 +93,16 @@ def _starts_on(market: Market, line: Line, kind: int) -> Starts:
     return Starts(eligible[row], np.full(len(row), kind), start, end, value, np.zeros(len(row), bool))
 
 
-def _latest_ends(jobs: Floats, line: Line) -> Floats:
+def _latest_ends(market: Market, line: Line) -> Floats:
     """No job passes its deadline or the last knot, or is so late that it alone breaks the line's cap."""
+    jobs = market.problem.jobs
     most_delay = np.where(line.cap >= jobs[:, FLAT], np.inf, 0)
     np.divide(line.cap, jobs[:, RATE], out=most_delay, where=jobs[:, RATE] > 0)
-    return np.minimum(jobs[:, DEADLINE].clip(max=line.knots[-1]), jobs[:, LATE] + most_delay)
+    latest = np.minimum(jobs[:, DEADLINE].clip(max=line.knots[-1]), jobs[:, LATE] + most_delay)
+    if line.latest_ends is not None:
+        planned = latest[: market.problem.planned]
+        np.minimum(planned, line.latest_ends, out=planned)
+    return latest
 
 
 def _declines(market: Market, line: Line) -> Starts:
