@@ -10,7 +10,7 @@ from core.instance import Instance
 from core.measures import check_measure
 from core.runtime.control import Control, Executor, Progress
 from heuristics.parameters import METHODS, Parameters
-from rushfront.reading.table.files import is_frame
+from rushfront.reading.bytes.sources import is_frame
 from rushfront.solving import check_instance, check_parameters
 
 if TYPE_CHECKING:

@@ -26,19 +26,21 @@ def stages_for(request: Request) -> list[Stage]:
         one_end = [opening.start_search, budget.search_least, budget.prove_least, budget.prove_least_by_prices]
         return [*quick, compiled(one_end)]
 
-    first_round, later_rounds = pricing.rounds_for(request)
-    exact = [whole_front.complete_front, opening.refuse_if_insisting]
+    rounds = pricing.rounds_for(request)
+    tries: list[Stage] = []
+    for one in rounds.before_exact:
+        tries += [partial(pricing.price, one), whole_front.complete_front]
     stages: list[Stage] = [
         opening.build_whole_graph,
         opening.solve_small_graph,
         opening.start_search,
         whole_front.search_roughly,
         if_graph_fits(
-            then=[*exact, margins.search_by_a_margin],
+            then=[whole_front.complete_front, opening.refuse_if_insisting, margins.search_by_a_margin],
             otherwise=[
-                partial(pricing.price, first_round),
-                *exact,
-                *(partial(pricing.price_if_short, one) for one in later_rounds),
+                *tries,
+                opening.refuse_if_insisting,
+                *(partial(pricing.price_if_short, one) for one in rounds.afterwards),
                 margins.narrow_gap,
             ],
         ),

@@ -27,6 +27,7 @@ def by_prices(instance, **options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(attempts, "exchange_rules", refuse)
         patch.setattr(pricing, "ROUNDS", (Pricing(0.05, 6, 2, 0.5), Pricing(0.3, 8, 8, 1.5)))
+        patch.setattr(pricing, "KEPT_ROUNDS", pricing.ROUNDS[:1])
         patch.setattr(pricing, "GOOD_GAP", 1)
         return solve(instance, **options)
 
@@ -61,6 +62,7 @@ def by_a_margin(true, gap, **options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(attempts, "exchange_rules", rules)
         patch.setattr(pricing, "ROUNDS", (Pricing(0.05, 3, 0, 0.5),))
+        patch.setattr(pricing, "KEPT_ROUNDS", pricing.ROUNDS)
         patch.setattr(opening, "start_search", lambda _, known: replace(known, search=stuck))
         return solve(true.instance, gap=gap, **options)
 

@@ -28,7 +28,7 @@ MAX_JOBS = 10_000
 #: If the plan's order is kept, each planned job adds a row to a dense matrix, and needs a knot of its own.
 MAX_CHAINED = 600
 #: Each line is priced to within this share of the front's ranges.
-PRECISION = 1e-4
+PRECISION = 1e-3
 
 
 def can_price(instance: Instance, measure: str, keep_order: bool) -> bool:

@@ -21,11 +21,26 @@ class Pricing(NamedTuple):
     fineness: float
 
 
+class Rounds(NamedTuple):
+    #: Each of these is followed by a try for the exact front.
+    before_exact: tuple[Pricing, ...]
+    #: These run while the gap is too wide.
+    afterwards: tuple[Pricing, ...] = ()
+
+
 ROUNDS = (Pricing(0.6, 14, 12, 1.0), Pricing(1.5, 0, 8, 2.0), Pricing(3.0, 8, 24, 2.0), Pricing(3.0, 0, 24, 3.0))
-#: Fields make every step dearer. So a large instance with fields, far beyond the exact search, starts with less.
-QUICK_ROUND = Pricing(0.15, 3, 0, 0.75)
+#: Fields make every step dearer. So a large instance with fields, far beyond the exact search, gets less.
+#: Its widest gaps come from schedules that the search missed, so it searches on from those that the lines suggest.
+QUICK_ROUND = Pricing(0.15, 8, 6, 0.75)
+QUICK_SEARCH = Pricing(0.15, 0, 0, 0.75)
+#: If its order is kept, the search is good and the bound is what lacks.
+QUICK_KEPT_ROUND = Pricing(0.15, 9, 0, 1.1)
+#: With few jobs to insert, the first half of a round is mostly enough for the exact search.
+KEPT_ROUNDS = (Pricing(0.2, 14, 0, 1.0), Pricing(0.4, 0, 12, 1.0))
+#: On several machines, the search and the bound both lack. A rough round shows where to aim a thorough one.
+MACHINE_ROUNDS = (Pricing(0.6, 8, 0, 0.75), Pricing(5.0, 20, 12, 1.75))
 #: Prices see little of changeovers, and nothing of a limit on moves. So the work goes to the search.
-WEAK_ROUND = Pricing(0.6, 3, 0, 0.75)
+WEAK_ROUND = Pricing(0.6, 3, 0, 1.0)
 #: An instance is large if it has more jobs than the first, and more than the second are free to change order.
 LARGE_JOBS = 120
 LARGE_FREE_JOBS = 24
@@ -39,19 +54,28 @@ def is_large(request: Request) -> bool:
     return len(request.instance.open_jobs) > LARGE_JOBS and request.free_jobs > LARGE_FREE_JOBS
 
 
-def rounds_for(request: Request) -> tuple[Pricing, list[Pricing]]:
-    """Return the round that comes before the exact search, and those that may follow if that fails."""
-    instance = request.instance
-    rounds = list(ROUNDS)
-    if "family" in instance.fields or request.moves:
-        rounds.insert(0, WEAK_ROUND)
-    elif is_large(request) and instance.fields:
-        rounds.insert(0, QUICK_ROUND)
-    if request.gap:
-        return rounds[0], rounds[1:]
-    if len(instance.open_jobs) <= LARGE_JOBS and not instance.fields:
-        return rounds[0], rounds[1:2]
-    return rounds[0], []
+def rounds_for(request: Request) -> Rounds:
+    """Return the usual rounds for a request, and all the others too if it asks for a gap."""
+    rounds = _usual_rounds(request)
+    if not request.gap:
+        return rounds
+    unused = [one for one in ROUNDS if one not in (*rounds.before_exact, *rounds.afterwards)]
+    return rounds._replace(afterwards=(*rounds.afterwards, *unused))
+
+
+def _usual_rounds(request: Request) -> Rounds:
+    fields = request.instance.fields
+    if "family" in fields or request.moves:
+        return Rounds((WEAK_ROUND,))
+    if is_large(request) and fields:
+        return Rounds((QUICK_KEPT_ROUND,)) if request.keep_order else Rounds((QUICK_ROUND,), (QUICK_SEARCH,))
+    if "machine" in fields:
+        return Rounds(ROUNDS[:1]) if request.keep_order else Rounds(MACHINE_ROUNDS[:1], MACHINE_ROUNDS[1:])
+    if request.keep_order:
+        return Rounds(KEPT_ROUNDS)
+    if len(request.instance.open_jobs) <= LARGE_JOBS and not fields:
+        return Rounds(ROUNDS[:1], ROUNDS[1:2])
+    return Rounds(ROUNDS[:1])
 
 
 def price(pricing: Pricing, task: Task, known: Known) -> Known:
