@@ -10,6 +10,10 @@ from core.errors import InputError
 from core.instance import Instance
 from rushfront.calendar.clock import Clock
 from rushfront.notes import tell
+from rushfront.reading.advice.families import Changes, explain_gaps
+from rushfront.reading.advice.own_times import contradiction
+from rushfront.reading.advice.standing import misjudged_starts, shows_work_done
+from rushfront.reading.advice.survey import Survey
 from rushfront.reading.advice.unused import Unused, unused_columns
 from rushfront.reading.instance.fields import read_column
 from rushfront.reading.instance.jobs import JobTable
@@ -23,10 +27,11 @@ class Review:
         self._plan = tables[0]
         self._unit = unit
         self._clock = clock
+        self._surveys = {table: _survey_of(table) for table in tables}
         self._unused: list[tuple[JobTable, Unused]] = []
-        for table in tables:
+        for table, survey in self._surveys.items():
             rows = planned if table is self._plan else []
-            self._unused += [(table, one) for one in unused_columns(table, rows, clock is not None)]
+            self._unused += [(table, one) for one in unused_columns(survey, rows, table.tested, clock is not None)]
 
     def unused_dates(self, names: list[str]) -> tuple[tuple[str, ...], Floats | None]:
         """Return the headers of unused due dates and deadlines, and each job's earliest, if they can be read."""
@@ -45,20 +50,45 @@ class Review:
 
     def conclude(self, instance: Instance) -> list[tuple[JobTable, Unused]]:
         """Tell all that there is to say about the finished instance. Return the unused columns."""
-        unused = [(table, one) for table, one in self._unused if not self._repeats_the_plan(table, one, instance)]
-        for table, one in unused:
-            tell(one.note(table))
+        survey = self._surveys[self._plan]
+        rows = {job.name: job.row for job in self._plan.jobs}
+        unused = [(table, one) for table, one in self._unused if self._matters(table, one, instance)]
+        if changes := explain_gaps(survey, rows, instance):
+            unused = [(table, one) for table, one in unused if one.role != "family"]
+            unused.append((self._plan, self._as_family(survey, changes)))
+        notes = [one.note(self._surveys[table]) for table, one in unused]
+        if instance.a == 1 and instance.b == 0 and (note := contradiction(survey, self._unit, self._clock)):
+            notes.insert(0, note)
+        offers_progress = any(one.role == "progress" for _, one in unused)
+        if not offers_progress and (note := misjudged_starts(survey, rows, instance)):
+            notes.append(note)
+        for note in notes:
+            tell(note)
         return unused
 
-    def _repeats_the_plan(self, table: JobTable, one: Unused, instance: Instance) -> bool:
-        """Whether an unused column of finishes only says what the plan's timing gives anyway."""
+    def _matters(self, table: JobTable, one: Unused, instance: Instance) -> bool:
+        """Whether an unused column says more than the plan's timing gives anyway."""
+        if one.role == "progress":
+            return table is self._plan and (instance.frozen > 0 or shows_work_done(self._surveys[table], one.column))
         if one.role == "finish" and table is self._plan:
             with suppress(InputError):
                 stated = self._times(table, one)
                 finishes = [stated.get(name, 0) for name in instance.names[: len(instance.planned)]]
-                return np.allclose(finishes, instance.finishes, rtol=1e-7, atol=0)
-        return False
+                return not np.allclose(finishes, instance.finishes, rtol=1e-7, atol=0)
+        return True
+
+    def _as_family(self, survey: Survey, changes: Changes) -> Unused:
+        holds = (
+            "what the machine must be set up for: the plan stands idle where it changes, and orders may be put there"
+        )
+        one = Unused.of(survey, "family", changes.column, holds)
+        keywords = {**one.keywords, "changeovers": f"{changes.gap:.4g}{self._unit or ''}"}
+        return one._replace(keywords=keywords, lead="To count that time as changeovers")
 
     def _times(self, table: JobTable, one: Unused) -> dict[str, float]:
         times = read_column(table, one.role, one.column, self._unit, self._clock)
         return {job.name: time for job, time in zip(table.jobs, times, strict=True) if time is not None}
+
+
+def _survey_of(table: JobTable) -> Survey:
+    return Survey(table.table, table.columns, table.layout, [job.row for job in table.jobs], table.own_columns)

@@ -1,22 +1,26 @@
 """Find the columns that would change the answer, and say how to use them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
+from itertools import islice
 from typing import Any, NamedTuple
 
 from core.errors import InputError
 from core.text.formatting import listed
 from rushfront.notes import Answer, Note
-from rushfront.reading.columns.headers import chosen_columns
+from rushfront.reading.advice.durations import named_durations, possible_durations
+from rushfront.reading.advice.machines import eligible_column, machine_columns, one_by_one, together
+from rushfront.reading.advice.own_times import OwnTimes
+from rushfront.reading.advice.standing import progress_columns
+from rushfront.reading.advice.survey import Survey
+from rushfront.reading.columns.hints import names_a_setup_family
 from rushfront.reading.columns.roles import kind_of
 from rushfront.reading.columns.selection import as_test, values_of
-from rushfront.reading.columns.vocabulary import is_closed
-from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.columns.vocabulary import is_cancelled, is_closed
 from rushfront.reading.options.layout import as_flags
 from rushfront.reading.table.cells import Row, as_text, quote
 from rushfront.reading.table.shapes import looks_numeric
-from rushfront.reading.values.moments import TimeColumn
 
 _MEANINGS = {
     "due": "due dates",
@@ -36,7 +40,7 @@ _SAMPLE = 50
 
 
 class Unused(NamedTuple):
-    #: A role such as "due", or "machine", "status" or "kind".
+    #: A role such as "due", or "status", or "dates" for dates of no known meaning.
     role: str
     column: int
     title: str
@@ -46,33 +50,40 @@ class Unused(NamedTuple):
     has_dates: bool = False
     #: What the user must still decide, beyond pasting the options.
     needs: tuple[str, ...] = ()
+    #: The words that lead up to the options.
+    lead: str = "To use it"
+    #: The ways to use it, if there are more than the keywords.
+    ways: tuple[Answer, ...] = ()
+
+    @classmethod
+    def of(cls, survey: Survey, role: str, column: int, holds: str) -> "Unused":
+        return cls(role, column, survey.title(column), holds, {f"{role}_column": survey.columns.choice(column)})
 
     @property
     def options(self) -> str:
         return as_flags(self.keywords)
 
-    def note(self, jobs: JobTable) -> Note:
+    def note(self, survey: Survey) -> Note:
         found = f"the column {quote(self.title)} is not used, but seems to hold {self.holds}"
         more = f", with {listed(self.needs)}" if self.needs else ""
-        answers = (
-            Answer("Use it", self.keywords),
-            Answer("Ignore it", {"ignore_column": [jobs.columns.choice(self.column)]}),
-        )
-        text = f"{found}. To use it{more}: {self.options}"
-        return Note(text, jobs.table.source, self.title, answers=answers, topic=self.role)
+        ways = self.ways or (Answer("Use it", self.keywords),)
+        ignore = Answer("Ignore it", {"ignore_column": [survey.columns.choice(self.column)]})
+        text = f"{found}. {self.lead}{more}: {self.options}"
+        return Note(text, survey.table.source, self.title, answers=(*ways, ignore), topic=self.role)
 
 
-def unused_columns(jobs: JobTable, planned: list[Row], has_clock: bool) -> list[Unused]:
-    """Return at most one column for each role. `planned` are the rows that count as planned jobs."""
-    rows = [job.row for job in jobs.jobs]
-    ignored = set(jobs.own_columns)
-    for name in jobs.layout.ignore_column or ():
-        ignored.update(chosen_columns(jobs.columns.header, name))
-    taken = ignored | set(jobs.used.values())
+def unused_columns(survey: Survey, planned: list[Row], tested: Collection[int], has_clock: bool) -> list[Unused]:
+    """Return at most one column for each role.
+
+    Args:
+        planned: the rows that count as planned jobs.
+        tested: the columns that the caller has picked rows by.
+    """
     found: dict[str, Unused] = {}
-    for one in (*_machines(jobs, rows), *_statuses(jobs, rows, planned), *_fields(jobs, rows, taken)):
-        if one.column not in ignored:
-            found.setdefault(one.role, one)
+    for one in (*_machines(survey, tested), *_statuses(survey, planned), *unused_fields(survey), *_others(survey)):
+        found.setdefault(one.role, one)
+    if not {"due", "deadline"} & {*found, *survey.used}:
+        found.update((one.role, one) for one in islice(_unknown_dates(survey), 1))
     start = found.get("start")
     if start and "finish" in found:
         finish = found.pop("finish")
@@ -80,14 +91,36 @@ def unused_columns(jobs: JobTable, planned: list[Row], has_clock: bool) -> list[
         found["start"] = start._replace(holds=both, keywords={**start.keywords, **finish.keywords})
     if has_clock:
         return list(found.values())
-    return [_with_a_clock(jobs, one, start) if one.has_dates else one for one in found.values()]
+    return [_with_a_clock(survey, one, start) if one.has_dates else one for one in found.values()]
 
 
-def _with_a_clock(jobs: JobTable, one: Unused, start: Unused | None) -> Unused:
+def unused_fields(survey: Survey) -> Iterator[Unused]:
+    """Yield each free column whose header and values suggest a field that has no column yet."""
+    for role, holds in _MEANINGS.items():
+        if role in survey.used:
+            continue
+        for column in survey.hinted(role):
+            values = survey.values(column)
+            if not values or (role in _NEUTRAL and all(_as_number(one) == _NEUTRAL[role] for one in values[:_SAMPLE])):
+                continue
+            one = Unused.of(survey, role, column, holds)
+            if role == "weight":
+                yield from _weights(one, survey, values)
+            elif role not in ("quantity", "setup", "decline"):
+                yield from _times(one, survey, role)
+            elif any(map(looks_numeric, values[:_SAMPLE])):
+                yield one
+
+
+def some(values: list[str]) -> str:
+    return listed([quote(value) for value in values], 3)
+
+
+def _with_a_clock(survey: Survey, one: Unused, start: Unused | None) -> Unused:
     """Add what a column of dates needs while there is no clock."""
     needs = list(one.needs)
     keywords = dict(one.keywords)
-    if jobs.unit is None and jobs.layout.unit is None:
+    if survey.unit is None and survey.layout.unit is None:
         needs.append("the durations' --unit")
     if start and start.has_dates:
         keywords.update(start.keywords)
@@ -96,56 +129,78 @@ def _with_a_clock(jobs: JobTable, one: Unused, start: Unused | None) -> Unused:
     return one._replace(keywords=keywords, needs=tuple(needs))
 
 
-def _machines(jobs: JobTable, rows: list[Row]) -> Iterator[Unused]:
-    columns = jobs.columns
-    for column in columns.meaning("machine"):
-        names = values_of(rows, column)
-        if len(names) > 1 and column not in jobs.used.values() and column not in jobs.tested:
-            holds = f"{len(names):,} machines ({_some(names)}), which are run as one"
-            keep_one = {"where": [as_test(columns, column, names[:1])]}
-            yield Unused("machine", column, columns.title(column), holds, keep_one)
-
-
-def _statuses(jobs: JobTable, rows: list[Row], planned: list[Row]) -> Iterator[Unused]:
-    """Yield the columns that mark jobs as closed, or as new while they count as planned."""
-    columns = jobs.columns
-    for column in dict.fromkeys([*columns.meaning("status"), *columns.ranked("kind")]):
-        if column == jobs.used.get("kind"):
+def _machines(survey: Survey, tested: Collection[int]) -> Iterator[Unused]:
+    if "machine" in survey.used:
+        eligible = None if "eligible" in survey.used else eligible_column(survey, survey.used["machine"])
+        if eligible is not None:
+            yield Unused.of(survey, "eligible", eligible, "the machines that each job may run on")
+        return
+    for column in machine_columns(survey):
+        names = survey.values(column)
+        if len(names) < 2 or column in tested:
             continue
-        title = columns.title(column)
-        if closed := [value for value in values_of(rows, column) if is_closed(value)]:
+        singles = one_by_one(survey, column, names)
+        pooled = together(survey, column)
+        holds = f"{len(names):,} machines ({some(names)}), which are run as one"
+        lead = f"If they can do each other's jobs, give {as_flags(pooled.options)}. To plan one alone"
+        yield Unused(
+            "machine", column, survey.title(column), holds, singles[0].options, lead=lead, ways=(*singles, pooled)
+        )
+
+
+def _statuses(survey: Survey, planned: list[Row]) -> Iterator[Unused]:
+    """Yield the columns that mark jobs as closed, or as new while they count as planned."""
+    columns = survey.columns
+    # With the progress known, a finished job takes no more time.
+    is_left_out = is_cancelled if "progress" in survey.used else is_closed
+    for column in dict.fromkeys([*survey.statuses(), *columns.ranked("kind")]):
+        if column == survey.used.get("kind") or column in survey.ignored:
+            continue
+        title = survey.title(column)
+        if closed := [value for value in survey.values(column) if is_left_out(value)]:
             leave_out = {"where": [as_test(columns, column, closed, keeps=False)]}
-            yield Unused("status", column, title, f"jobs that need no work ({_some(closed)})", leave_out)
-        rush = [value for value in values_of(planned, column) if kind_of(title, value, jobs.layout) == "new"]
-        if rush and "kind" not in jobs.used:
+            yield Unused("status", column, title, f"jobs that need no work ({some(closed)})", leave_out)
+        rush = [value for value in values_of(planned, column) if kind_of(title, value, survey.layout) == "new"]
+        if rush and "kind" not in survey.used:
             keywords = {"kind_column": columns.choice(column)}
-            words = {as_text(row.cell(column)) for row in rows}
-            if any(kind_of(title, word, jobs.layout) is None and not is_closed(word) for word in words):
+            words = {as_text(row.cell(column)) for row in survey.rows}
+            if any(kind_of(title, word, survey.layout) is None and not is_closed(word) for word in words):
                 keywords["kinds"] = "*=planned"
             yield Unused("kind", column, title, f"new orders ({quote(rush[0])}), which count as planned", keywords)
 
 
-def _fields(jobs: JobTable, rows: list[Row], taken: set[int]) -> Iterator[Unused]:
-    columns = jobs.columns
-    for role, holds in _MEANINGS.items():
-        if role in jobs.used:
-            continue
-        for column in columns.meaning(role):
-            if column in taken or not (values := values_of(rows, column)):
-                continue
-            if role in _NEUTRAL and all(_as_number(value) == _NEUTRAL[role] for value in values[:_SAMPLE]):
-                continue
-            one = Unused(role, column, columns.title(column), holds, {f"{role}_column": columns.choice(column)})
-            if role == "weight":
-                yield from _weights(one, rows, values)
-            elif role not in ("quantity", "setup", "decline"):
-                yield from _times(one, jobs, rows)
-            elif any(map(looks_numeric, values[:_SAMPLE])):
-                yield one
+def _others(survey: Survey) -> Iterator[Unused]:
+    if "progress" not in survey.used:
+        for column in progress_columns(survey):
+            yield Unused.of(survey, "progress", column, "the share of each job that is done")
+    if "family" not in survey.used:
+        for column in survey.hinted("family"):
+            if names_a_setup_family(survey.title(column)) and len(survey.contents(column).counts) > 1:
+                one = Unused.of(survey, "family", column, "what the machine must be set up for")
+                yield one._replace(needs=("a time or a table as --changeovers",))
+    if "duration" not in survey.used:
+        yield from _real_durations(survey)
 
 
-def _weights(one: Unused, rows: list[Row], values: list[str]) -> Iterator[Unused]:
-    if len({as_text(row.cell(one.column)).casefold() for row in rows}) == 1:
+def _real_durations(survey: Survey) -> Iterator[Unused]:
+    """The durations come from the plan's own times, which may be only a window for the work."""
+    times = OwnTimes(survey, survey.used["start"], survey.used["finish"], survey.layout.unit)
+    columns = possible_durations(survey) if times.are_whole_days else named_durations(survey)
+    fits = [times.fit(column) for column in columns]
+    if not any(fit and fit.can_hold for fit in fits):
+        own = f"{survey.quoted(survey.used['start'])} and {survey.quoted(survey.used['finish'])}"
+        for column in columns:
+            yield Unused.of(survey, "duration", column, f"the durations, which are now taken from {own}")
+
+
+def _unknown_dates(survey: Survey) -> Iterator[Unused]:
+    for column in survey.unknown("dates"):
+        one = Unused.of(survey, "due", column, "dates")
+        yield from _times(one._replace(role="dates", lead="To use them as due dates"), survey, "due")
+
+
+def _weights(one: Unused, survey: Survey, values: list[str]) -> Iterator[Unused]:
+    if len({as_text(row.cell(one.column)).casefold() for row in survey.rows}) == 1:
         return
     if all(_as_number(value) is not None for value in values[:_SAMPLE]):
         yield one
@@ -156,19 +211,19 @@ def _weights(one: Unused, rows: list[Row], values: list[str]) -> Iterator[Unused
     yield one._replace(keywords={**one.keywords, "weights": pairs}, needs=("your own numbers",))
 
 
-def _times(one: Unused, jobs: JobTable, rows: list[Row]) -> Iterator[Unused]:
+def _times(one: Unused, survey: Survey, role: str) -> Iterator[Unused]:
     """Yield the column if any of its first cells holds a time."""
-    times = TimeColumn(jobs, one.column, one.role)
-    filled = [row for row in rows if row.cell(one.column) != ""]
+    times = survey.times(one.column, role)
+    filled = (row for row in survey.rows if row.cell(one.column) != "")
     has_times = False
-    for row in filled[:_SAMPLE]:
+    for row in islice(filled, _SAMPLE):
         try:
             value = times.read(row)
         except InputError as error:
             if "--date-order" in str(error):
                 one = one._replace(has_dates=True, needs=("--date-order dmy or mdy",))
             # A due date counts in any form, even "week 12".
-            if one.role in ("due", "deadline") and any(map(str.isdigit, as_text(row.cell(one.column)))):
+            if role in ("due", "deadline") and any(map(str.isdigit, as_text(row.cell(one.column)))):
                 has_times = True
             continue
         if isinstance(value, datetime):
@@ -183,7 +238,3 @@ def _as_number(text: str) -> float | None:
     with suppress(ValueError):
         return float(text.replace(",", "."))
     return None
-
-
-def _some(values: list[str]) -> str:
-    return listed([quote(value) for value in values], 3)

@@ -17,6 +17,7 @@ from rushfront.reading.columns.headers import (
     name_columns,
     titles_of,
 )
+from rushfront.reading.columns.hints import hint_of
 from rushfront.reading.columns.vocabulary import VAGUE_TIMES, field_of, header_rank, parse_header, parse_kind
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.table.cells import Row, Table, as_text, fold, quote
@@ -142,6 +143,8 @@ def _use_own_times(table: Table, columns: Columns, chosen: Chosen) -> None:
     used = columns.used
     for role in ("start", "finish"):
         found = columns.meaning(role)
+        if len(found) > 1:  # Such as the planned start and the actual one.
+            found = [column for column in found if hint_of(columns.title(column)) == role]
         if role not in used and len(found) == 1:
             used[role] = found[0]
     if "duration" in chosen and not chosen_columns(header, chosen["duration"]) and "start" not in chosen:

@@ -95,8 +95,13 @@ _CANCELLED = _words(
 _CLOSED = _CANCELLED | _words(
     "done, complete, completed, finished, closed, shipped, delivered, teco, clsd, fertig, erledigt, abgeschlossen, "
     "geliefert, terminé, clôturé, terminado, finalizado, completado, cerrado, concluído, completato, chiuso, "
-    "完成, 已完成, 已完工, 完工, 关闭, 已关闭"
+    "完成, 已完成, 已完工, 完工, 关闭, 已关闭, ended, beendet, terminée, soldé, terminada, finalizada, completada, "
+    "cerrada, concluída, encerrada, encerrado, completata, chiusa, gereed, afgerond, voltooid, zakończone, "
+    "zakończony, dokončeno, hotovo, završen, završeno, klar, avslutad, tamamlandı, выполнен, выполнено, завершен, "
+    "закрыт, 完了, 완료"
 )
+#: SAP lists several codes in one cell, as in "TECO CNF PRT".
+_CLOSING_CODES = frozenset(("TECO", "CLSD", "TABG", "ABGS"))
 _PLANNED = _words(
     "planned, plan, old, existing, original, scheduled, current, promised, regular, normal, p, o, geplant, alt, "
     "bestand, bestehend, 旧, 原, 原有, 计划, 已计划, 计划内, 原计划, 已排, planifié, prévu, planificado, planeado, "
@@ -166,7 +171,7 @@ def names_units(text: str) -> bool:
 
 def is_closed(text: str) -> bool:
     """Whether a status says that a job needs no more work."""
-    return _key(text) in _CLOSED
+    return _key(text) in _CLOSED or not _CLOSING_CODES.isdisjoint(text[:200].split())
 
 
 def is_cancelled(text: str) -> bool:

@@ -1,33 +1,31 @@
 """Draft a shop file from an export: what is recognised is filled in, and each doubt is a question."""
 
+from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 from core.errors import InputError
-from core.text.formatting import listed
-from rushfront.notes import Answer, Note, listening
-from rushfront.reading.advice.unused import Unused, unused_columns
+from rushfront.calendar.dates import DateReader
+from rushfront.notes import Answer, listening, note_of
+from rushfront.reading.advice.machines import eligible_column, machine_columns, one_by_one, together
+from rushfront.reading.advice.survey import Survey
+from rushfront.reading.advice.unused import some
 from rushfront.reading.bytes.sources import Source
-from rushfront.reading.columns.headers import Columns
-from rushfront.reading.columns.roles import assign_columns, kind_of
-from rushfront.reading.columns.selection import as_test, select_rows, values_of
-from rushfront.reading.columns.vocabulary import PER_PIECE, is_closed
+from rushfront.reading.columns.selection import select_rows
+from rushfront.reading.columns.vocabulary import is_total
+from rushfront.reading.drafts import basics, groups
+from rushfront.reading.drafts.fields import draft_fields
+from rushfront.reading.drafts.questions import NEEDED, ask_setting
 from rushfront.reading.drafts.shop_draft import ShopDraft
+from rushfront.reading.drafts.trial import Outcome, Trial, placed, reopener
 from rushfront.reading.instance.exports import Export
-from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.sources import find_tests
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.schedules.opening import open_source
-from rushfront.reading.table.cells import Row, fold, quote
+from rushfront.reading.table.cells import Row, as_text
+from rushfront.reading.table.shapes import PLAIN, looks_numeric
 
-_MOST_CHOICES = 12
-_DOUBTS = {
-    "weight": "Does a larger value mean more urgent? A weight multiplies a job's finish time and its delay.",
-    "quantity": "Is each duration for one piece? Then it is multiplied by this column.",
-    "decline": "May new orders be turned down, at the cost in this column?",
-}
-#: Refusals that an option settles: its flag, its name, and a value to go on with.
-_SETTLED_BY = (("--decimal", "decimal", "comma"), ("--time-format", "time_format", "m:ss"))
+#: The reader's notes on these are about one day, or have a question of the draft's own.
+_NOT_ASKED_AGAIN = ("started", "hidden-rows", "encoding", "timezone")
 
 
 def draft_shop(source: Source, layout: Layout) -> tuple[str, int]:
@@ -39,113 +37,188 @@ def draft_shop(source: Source, layout: Layout) -> tuple[str, int]:
 
 
 def make_draft(source: Source, layout: Layout) -> ShopDraft:
-    """Options that the caller gave are kept as they are."""
-    opened = open_source(source, layout)
-    table = opened.table
-    columns = opened.columns
-    draft = ShopDraft(table.source, layout)
-    rows = select_rows(table, columns, find_tests([opened])[0], layout.hidden_rows or "read")
-    statuses = columns.meaning("status")
-    open_rows = [row for row in rows if not any(is_closed(str(row.cell(column))) for column in statuses)]
-    if table.encoding:
-        draft.ask(f"The text was read as {table.encoding}. Do the names look right?", encoding="cp1250")
-    if table.hidden:
-        draft.ask("The sheet has hidden rows. Should they be left out?", hidden_rows="skip")
-    try:
-        if jobs := _sample(draft, opened, open_rows, opened.layout):
-            _columns(draft, jobs)
-    except InputError as error:
-        draft.refusal = error
-    draft.ask("When does the machine run? Without this, it never stops.", shifts="Mo-Fr 06:00-14:00; Dec 25 off")
-    draft.ask("Which time zone? It matters when the clocks change.", timezone="Europe/Berlin")
-    draft.ask("Do jobs take longer the later they start? By this share for each unit of time.", b=0.001)
-    _leave_out_closed_jobs(draft, columns, rows)
-    _offer_each_machine(draft, columns, rows)
+    """Options that the caller gave are kept as they are, and are not asked about."""
+    reopen = reopener(source)
+    opened = open_source(reopen(), layout)
+    draft = ShopDraft(opened.table.source, layout)
+    trial = Trial(draft, reopen)
+    _ask_about_the_file(draft, opened)
+    with listening():  # The trial hears all that matters.
+        survey = _survey_of_the_jobs(trial, opened)
+        basics.draft_kinds(trial, survey)
+        draft_fields(trial, survey)
+        _draft_unit(draft, survey)
+        machine = _machine_column(survey)
+        unstarted = _unstarted(survey)
+        trial.ways = _ways_to_try(survey, machine, unstarted)
+        outcome = trial.settle() if trial.is_possible else Outcome(None, None)
+        _pass_on(draft, survey, outcome)
+        _ask_about_new_orders(draft, survey, unstarted)
+        _ask_about_time(draft, survey)
+        _ask_about_groups(draft, survey, machine, outcome)
+    draft.questions.sort(key=lambda question: not question.text.startswith(NEEDED))
     return draft
 
 
-def _sample(draft: ShopDraft, opened: Export, rows: list[Row], layout: Layout) -> JobTable | None:
-    """Read the jobs leniently, since one name may stand on many machines, and words may be unknown."""
-    probe = replace(opened.columns, body=rows, used={})
-    try:
-        assign_columns(opened.table, probe, layout, guess_kind=True)
-    except InputError as error:
-        draft.ask(f"Which columns hold the names and the durations? {error}", job_column="", duration_column="")
+def _ask_about_the_file(draft: ShopDraft, opened: Export) -> None:
+    table = opened.table
+    if table.encoding:
+        draft.ask_for("encoding", f"The text was read as {table.encoding}. Do the names look right?", "cp1250")
+    if table.hidden and not draft.is_given("hidden_rows"):
+        answers = Answer("Leave them out", {"hidden_rows": "skip"}), Answer("Read them", {"hidden_rows": "read"})
+        draft.ask("The sheet has hidden rows. Should they be left out?", "hidden_rows", answers)
+
+
+def _survey_of_the_jobs(trial: Trial, opened: Export) -> Survey:
+    """Narrow the rows down to the open jobs, and find their names and durations on the way."""
+    draft = trial.draft
+    layout = opened.layout
+    tests = find_tests([opened])[0]
+    rows = select_rows(opened.table, opened.columns, tests, layout.hidden_rows or "read")
+    rows = [row for row in rows if row.cells != opened.columns.header.cells]
+    columns = replace(opened.columns, used={})
+    every_status = Survey(opened.table, columns, layout, rows)
+    rows = groups.leave_out_closed_jobs(draft, every_status)
+    survey = Survey(opened.table, columns, layout, rows)
+    if order := _date_order(draft, survey):
+        layout = replace(layout, date_order=order)
+    # Which column says planned or new is judged by the rows that count, and how dates are written by them all.
+    survey = Survey(opened.table, replace(columns, body=rows), layout, rows)
+    basics.take_chosen_columns(survey)
+    basics.draft_names(trial, survey)
+    basics.draft_durations(trial, survey)
+    jobs = [row for row in rows if _holds_a_job(survey, row)]
+    return Survey(opened.table, survey.columns, layout, jobs or rows)
+
+
+def _holds_a_job(survey: Survey, row: Row) -> bool:
+    if "job" in survey.used and (not survey.name(row) or is_total(survey.name(row))):
+        return False
+    return "duration" not in survey.used or looks_numeric(row.cell(survey.used["duration"]))
+
+
+def _date_order(draft: ShopDraft, survey: Survey) -> str | None:
+    """Return an order to go on with, if some column leaves it open. Another column may settle it."""
+    dated = [column for column in survey.free_columns() if survey.contents(column).shape == "dates"]
+    texts = [list(survey.contents(column).counts) for column in dated]
+    if survey.layout.date_order or not any(_are_ambiguous(cells) for cells in texts):
         return None
-    lenient = replace(layout, kinds={"*": "planned"} | (layout.kinds or {}), kind_column=None)
-    kind = probe.used.get("kind")
-    if kind is None:
-        draft.ask("No column marks new orders. Name them with --new JOB, give a second file, or:", kind_column="")
-    else:
-        lenient = replace(lenient, kind_column=probe.choice(kind))
-        if unknown := [word for word in values_of(rows, kind) if not kind_of(probe.title(kind), word, layout)]:
-            kinds = dict.fromkeys(unknown[:20], "planned")
-            draft.ask("Which of these words mean new, and which planned?", probe.title(kind), kinds=kinds)
-    distinct = rows
-    if "job" in probe.used:
-        distinct = sorted({str(row.cell(probe.used["job"])): row for row in rows}.values())
-    try:
-        with listening():
-            return opened.job_table(opened.table, replace(opened.columns, used={}), distinct, lenient, False, set())
-    except InputError as error:
-        for flag, name, value in _SETTLED_BY:
-            if flag in str(error) and getattr(layout, name) is None:
-                settled: dict[str, Any] = {name: value}
-                draft.ask(str(error), **settled)
-                return _sample(draft, opened, rows, replace(layout, **settled))
-        raise
+    together = [text for cells in texts for text in cells]
+    if _are_ambiguous(together):
+        return "dmy"
+    order = min(("dmy", "mdy"), key=lambda order: len(_errors(together, order)))
+    draft.fill("date_order", order)
+    return order
 
 
-def _columns(draft: ShopDraft, jobs: JobTable) -> None:
-    columns = jobs.columns
-    for role, column in jobs.used.items():
-        draft.fill(f"{role}_column", columns.choice(column))
-    if jobs.unit:
-        draft.fill("unit", jobs.unit)
-    elif "duration" in jobs.used and not all(job.work and job.work.unit for job in jobs.jobs):
-        draft.ask("Are the durations in s, min, h or d? Dates need to know.", unit="h")
-    unused = unused_columns(jobs, [], has_clock=True)
-    found = {one.role: one for one in unused if one.role not in ("machine", "status", "kind")}
-    finishes = columns.meaning("finish")
-    if "start" in found and finishes and quote(columns.title(finishes[0])) in found["start"].holds:
-        draft.fill("finish_column", columns.choice(finishes[0]))
-    for one in found.values():
-        _field(draft, jobs, one)
-    if any("--date-order" in need for one in found.values() for need in one.needs):
-        draft.ask("Is the day first in these dates (dmy), or the month (mdy)? No cell settles it.", date_order="dmy")
-    if "start" not in found and "start" not in jobs.used:
-        has_dates = any(one.has_dates for one in found.values())
-        reason = "The dates need it." if has_dates else "With it, answers show dates."
-        draft.ask(f"When does the first job of the plan start? {reason}", clock="2026-03-02T06:00")
+def _are_ambiguous(texts: list[str]) -> bool:
+    return any("--date-order" in error for error in _errors(texts, None))
 
 
-def _field(draft: ShopDraft, jobs: JobTable, one: Unused) -> None:
-    columns = jobs.columns
-    name = f"{one.role}_column"
-    per_piece = one.role == "quantity" and PER_PIECE.search(fold(columns.title(jobs.used.get("duration"))))
-    if per_piece or one.role not in _DOUBTS:
-        draft.fill(name, columns.choice(one.column))
-        if others := [quote(columns.title(column)) for column in columns.meaning(one.role) if column != one.column]:
-            draft.ask(f"Is {quote(one.title)} the right column, and not {listed(others)}?", one.title)
-        return
-    suggested: dict[str, Any] = {name: columns.choice(one.column)}
-    if "weights" in one.keywords:
-        suggested["weights"] = dict.fromkeys(values_of(jobs.rows, one.column)[:20], 1)
-    draft.ask(_DOUBTS[one.role], one.title, **suggested)
+def _errors(texts: list[str], order: str | None) -> list[str]:
+    reader = DateReader(texts, order)
+    errors = []
+    for text in texts:
+        try:
+            reader.moment(text)
+        except InputError as error:
+            errors.append(str(error))
+    return errors
 
 
-def _leave_out_closed_jobs(draft: ShopDraft, columns: Columns, rows: list[Row]) -> None:
-    for column in columns.meaning("status"):
-        if closed := [value for value in values_of(rows, column) if is_closed(value)]:
-            draft.tests.append(as_test(columns, column, closed, keeps=False))
+def _draft_unit(draft: ShopDraft, survey: Survey) -> None:
+    if survey.unit:
+        draft.fill("unit", survey.unit)
+    elif "duration" in survey.used and any(map(PLAIN.fullmatch, survey.contents(survey.used["duration"]).counts)):
+        ask_setting(draft, "unit")
 
 
-def _offer_each_machine(draft: ShopDraft, columns: Columns, rows: list[Row]) -> None:
-    for column in columns.meaning("machine"):
-        names = values_of(rows, column)
-        if len(names) > 1:
-            text = f"Which of these {len(names):,} is the bottleneck? Keep one."
-            answers = [Answer(name, {"where": [as_test(columns, column, [name])]}) for name in names[:_MOST_CHOICES]]
-            title = columns.title(column)
-            draft.questions.append(Note(text, draft.source, title, answers=tuple(answers), topic="where"))
-            return
+def _machine_column(survey: Survey) -> int | None:
+    """Return the column of machines, if the kept rows are on several and the caller has not said what to do."""
+    if "machine" in survey.used:
+        return None
+    return next((column for column in machine_columns(survey) if len(survey.values(column)) > 1), None)
+
+
+def _unstarted(survey: Survey) -> list[Row]:
+    """Return the few jobs that have no place in the plan's own times, if nothing else marks the new orders."""
+    column = survey.used.get("start", survey.used.get("finish"))
+    if column is None or "kind" in survey.used or "job" not in survey.used:
+        return []
+    rows = [row for row in survey.rows if not as_text(row.cell(column)).strip("0.:/- ")]
+    rows = [row for row in rows if survey.name(row) not in (survey.layout.new_jobs or ())]
+    is_dated = survey.contents(column).shape == "dates"
+    rows = [row for row in rows if is_dated or row.cell(column) == ""]
+    return rows if 2 * len(rows) <= len(survey.rows) else []
+
+
+def _ways_to_try(survey: Survey, machine: int | None, unstarted: list[Row]) -> list[dict[str, object]]:
+    """Return the options for all the machines together, and then for the busiest alone."""
+    if machine is None:
+        return [_as_new(survey, unstarted)]
+    busiest = survey.values(machine)[0]
+    [alone] = one_by_one(survey, machine, [busiest])
+    its_own = [row for row in unstarted if as_text(row.cell(machine)).casefold() == busiest.casefold()]
+    return [
+        {**together(survey, machine).options, **_as_new(survey, unstarted)},
+        {**alone.options, **_as_new(survey, its_own)},
+    ]
+
+
+def _as_new(survey: Survey, rows: list[Row]) -> dict[str, object]:
+    if not rows and "kind" not in survey.used and not survey.layout.new_jobs:  # The reader needs a new order.
+        return {"new_jobs": [survey.name(row) or f"J{len(survey.rows)}" for row in survey.rows[:1]]}
+    return {"new_jobs": [survey.name(row) for row in rows]} if rows else {}
+
+
+def _pass_on(draft: ShopDraft, survey: Survey, outcome: Outcome) -> None:
+    """Make a question of whatever else the reader had to say."""
+    if outcome.error:
+        cause = note_of(outcome.error)
+        is_guessed = any(question.topic in ("job_column", "duration_column") for question in draft.questions)
+        [(_, most)] = Counter(map(survey.name, survey.rows)).most_common(1) or [("", 0)]
+        if is_guessed or ("job" in survey.used and most > 1):
+            draft.ask(NEEDED + placed(cause), cause.topic or "where", cause.answers, cause.column)
+        else:
+            draft.refusal = outcome.error
+    if outcome.files:
+        unused = {(one.role, one.title) for _, one in outcome.files.unused}
+        for note in outcome.files.notes:
+            if (note.topic, note.column) not in unused and note.topic not in _NOT_ASKED_AGAIN:
+                draft.questions.append(replace(note, text=placed(replace(note, row=None))))
+
+
+def _ask_about_new_orders(draft: ShopDraft, survey: Survey, unstarted: list[Row]) -> None:
+    if unstarted:
+        names = [survey.name(row) for row in unstarted]
+        title = survey.title(survey.used.get("start", survey.used.get("finish", 0)))
+        question = f"There is no {title!r} for {some(names)}. Name each day's new orders with --new JOB."
+        draft.ask(question, "new_jobs", [Answer("These are new orders", {"new_jobs": names})], title)
+    elif "kind" not in survey.used and not draft.is_given("new_jobs"):
+        draft.ask_for(
+            "kind_column", "No column marks new orders. Name them with --new JOB, give a second file, or:", ""
+        )
+
+
+def _ask_about_time(draft: ShopDraft, survey: Survey) -> None:
+    offered = {name for question in draft.questions for answer in question.answers[:1] for name in answer.options}
+    has_starts = "start_column" in {*draft.options, *offered} and "start" in survey.used
+    if not has_starts or survey.contents(survey.used["start"]).shape != "dates":
+        ask_setting(draft, "clock")
+    if survey.layout.date_order and "date_order" not in draft.options:
+        ask_setting(draft, "date_order")
+    draft.ask_for("shifts", "When does the machine run? Without this, it never stops.", "Mo-Fr 06:00-14:00; Dec 25 off")
+    draft.ask_for("timezone", "Which time zone? It matters when the clocks change.", "Europe/Berlin")
+    draft.ask_for("b", "Do jobs take longer the later they start? By this share for each unit of time.", 0.001)
+
+
+def _ask_about_groups(draft: ShopDraft, survey: Survey, machine: int | None, outcome: Outcome) -> None:
+    groups.ask_about_statuses(draft, survey)
+    groups.ask_about_eligible_machines(draft, survey)
+    if machine is not None:
+        groups.ask_about_machines(draft, survey, machine, can_pool_all=outcome.way == 0)
+        if (eligible := eligible_column(survey, machine)) is not None:
+            survey.ignored.add(eligible)
+    unused = [one for _, one in outcome.files.unused] if outcome.files else []
+    gaps = next((one.keywords for one in unused if "changeovers" in one.keywords), None)
+    groups.ask_about_groups(draft, survey, "machine" in survey.used or bool(machine_columns(survey)), gaps)

@@ -1,28 +1,35 @@
 """A drafted shop file, as data and as TOML."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from core.errors import InputError
-from core.text.formatting import printable
+from core.text.formatting import printable, wrap
 from rushfront.notes import Answer, Note
 from rushfront.reading.options.layout import OPTIONS, Layout
 from rushfront.reading.options.shop_file import key_of
+
+#: A shop file is for every day, so these are given on the command line.
+_FOR_ONE_DAY = ("new_jobs", "next_job")
 
 
 class ShopDraft:
     def __init__(self, source: str, layout: Layout) -> None:
         self.source = source
-        self._layout = layout
+        self.layout = layout
         #: What is settled, as keywords of `read_jobs`. The tests of `where` are apart.
         self.options: dict[str, Any] = {}
         self.tests: list[str] = list(layout.where or ())
-        #: What is in doubt. The answers to a question with the topic "where" are tests to choose from.
+        #: Options of `solve`.
+        self.solving: dict[str, Any] = {}
+        #: What is in doubt. Each answer is one whole way; a question with none wants a value for its topic.
         self.questions: list[Note] = []
+        #: By topic, what the value for a question with no answers may look like.
+        self.examples: dict[str, Any] = {}
         #: What is wrong with the file itself, whatever the answers are.
         self.refusal: InputError | None = None
         for name in OPTIONS:
-            if getattr(layout, name) is not None and name != "where":
+            if self.is_given(name) and name != "where":
                 self.options[name] = getattr(layout, name)
 
     @property
@@ -32,42 +39,84 @@ class ShopDraft:
             return self.options | {"where": list(self.tests)}
         return dict(self.options)
 
+    def is_given(self, name: str) -> bool:
+        return getattr(self.layout, name) is not None
+
     def fill(self, name: str, value: Any) -> None:
         """Settle an option, unless the caller has."""
-        if getattr(self._layout, name) is None:
+        if not self.is_given(name):
             self.options[name] = value
 
-    def ask(self, question: str, column: str | None = None, /, **suggested: Any) -> None:
-        """Add a question, unless the caller has answered it."""
-        if any(getattr(self._layout, name) is not None for name in suggested):
-            return
-        answers = (Answer("Use these", suggested),) if suggested else ()
-        self.questions.append(Note(question, self.source, column, answers=answers, topic=next(iter(suggested), None)))
+    def ask(self, question: str, topic: str, answers: Iterable[Answer], column: str | None = None) -> None:
+        self.questions.append(Note(question, self.source, column, answers=tuple(answers), topic=topic))
+
+    def ask_for(self, name: str, question: str, example: Any) -> None:
+        """Ask for an option's value, unless the caller has given it."""
+        if not self.is_given(name):
+            self.examples[name] = example
+            self.ask(question, name, ())
 
     def as_toml(self) -> str:
         """Return the file's text, with each question as a comment."""
         lines = [
-            f"# Options for rushfront solve --shop, drafted from {printable(self.source)}.",
-            "# Remove the # from a line to use it.",
+            f"# Options for rushfront repair, quote and solve, drafted from {printable(self.source)}.",
+            "# Remove the # from a line to use it. Each name can stand only once.",
         ]
-        lines += [_setting(name, value) for name, value in self.options.items()]
-        tests = [f"  {_toml(test)}," for test in self.tests]
+        in_doubt = self._in_doubt()
+        lines += [_setting(name, value) for name, value in self.options.items() if name not in in_doubt]
+        lines += [_setting(name, value) for name, value in self.solving.items()]
         for question in self.questions:
-            if question.topic == "where":
-                tests.append(f"  # {printable(question.text)}")
-                tests += [f"  # {_toml(test)}," for answer in question.answers for test in answer.options["where"]]
-                continue
-            lines += ["", f"# {printable(question.text)}"]
-            for answer in question.answers:
-                lines += [f"# {_setting(name, value)}" for name, value in answer.options.items()]
-        if tests:
+            lines += ["", *_comment(question.text)]
+            lines += [_setting(name, self.options[name]) for name, asked in in_doubt.items() if asked is question]
+            lines += self._answer_lines(question)
+        if tests := self._test_lines():
             lines += ["", "where = [", *tests, "]"]
         return "\n".join(lines) + "\n"
+
+    def _in_doubt(self) -> dict[str, Note]:
+        """Return the settled options that a question is about. Each stands under it, beside the other choices."""
+        asked = {question.topic: question for question in reversed(self.questions)}
+        return {name: asked[name] for name in self.options if name in asked}
+
+    def _answer_lines(self, question: Note) -> list[str]:
+        if question.topic in self.examples and not question.answers:
+            return [f"# {_setting(question.topic, self.examples[question.topic])}"]
+        ways = [answer for answer in question.answers if _is_written_out(answer, self.options)]
+        names = {tuple(answer.options) for answer in ways}
+        has_tests = bool(_tests_of(question))
+        lines = []
+        for answer in ways:
+            if len(names) > 1 or has_tests:
+                lines += _comment(f"{answer.label}:")
+            lines += [f"# {_setting(name, value)}" for name, value in answer.options.items()]
+        if has_tests:
+            lines.append('# To keep only some rows, see "where" at the end.')
+        return lines
+
+    def _test_lines(self) -> list[str]:
+        lines = [f"  {_toml(test)}," for test in self.tests]
+        for question in self.questions:
+            lines += [f"  # {_toml(test)}," for test in _tests_of(question)]
+        return lines
 
 
 def shop_text(options: Mapping[str, Any]) -> str:
     """Return options, named as in Python, as a shop file."""
     return "".join(f"{_setting(name, value)}\n" for name, value in options.items())
+
+
+def _is_written_out(answer: Answer, settled: Mapping[str, Any]) -> bool:
+    if not answer.options.keys().isdisjoint(("where", "ignore_column", *_FOR_ONE_DAY)):
+        return False
+    return any(settled.get(name) != value for name, value in answer.options.items())
+
+
+def _tests_of(question: Note) -> list[str]:
+    return [test for answer in question.answers for test in answer.options.get("where", ())]
+
+
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in wrap(printable(text))]
 
 
 def _setting(name: str, value: Any) -> str:

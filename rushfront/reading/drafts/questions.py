@@ -1,0 +1,69 @@
+"""The forms of question that several parts of a draft ask."""
+
+from typing import Any, NamedTuple
+
+from rushfront.notes import Answer
+from rushfront.reading.advice.survey import Survey
+from rushfront.reading.columns.selection import as_test
+from rushfront.reading.drafts.shop_draft import ShopDraft
+
+#: Marks a question without whose answer the file may be refused.
+NEEDED = "Needed: "
+MOST_ANSWERS = 8
+
+
+class Setting(NamedTuple):
+    """An option that a refusal may ask for."""
+
+    question: str
+    #: The values to choose from, by their labels. Without any, the value is free text.
+    choices: dict[str, str]
+    #: A value with which a draft can be tried meanwhile.
+    example: str
+
+
+SETTINGS = {
+    "date_order": Setting(
+        "Is the day first in the dates, or the month? No cell settles it.",
+        {"Day first": "dmy", "Month first": "mdy", "Year first": "ymd"},
+        "dmy",
+    ),
+    "decimal": Setting("Which mark stands before the decimals?", {"Comma": "comma", "Point": "point"}, "comma"),
+    "time_format": Setting(
+        "Is 45:00 in hours and minutes, or in minutes and seconds?", {"Minutes": "m:ss", "Hours": "h:mm"}, "m:ss"
+    ),
+    # In a short unit, the jobs cannot seem to overlap by a wrong guess.
+    "unit": Setting(
+        "What do the durations count? Dates need to know.",
+        {"Hours": "h", "Minutes": "min", "Days": "d", "Seconds": "s"},
+        "min",
+    ),
+    "clock": Setting("When does the first job of the plan start? Dates count from there.", {}, "2026-03-02T06:00"),
+}
+
+
+def ask_setting(draft: ShopDraft, name: str, lead: str = "") -> None:
+    """Ask for one of the `SETTINGS`, unless it is settled or has been asked for."""
+    if name in draft.options or any(question.topic == name for question in draft.questions):
+        return
+    setting = SETTINGS[name]
+    if setting.choices:
+        answers = [Answer(label, {name: value}) for label, value in setting.choices.items()]
+        draft.ask(lead + setting.question, name, answers)
+    else:
+        draft.ask_for(name, lead + setting.question, setting.example)
+
+
+def choice_of(survey: Survey, role: str, column: int) -> dict[str, Any]:
+    return {f"{role}_column": survey.columns.choice(column)}
+
+
+def ways_to_leave_out(survey: Survey, column: int, words: list[str]) -> list[Answer]:
+    tests = {word: as_test(survey.columns, column, [word], keeps=False) for word in words[:MOST_ANSWERS]}
+    return [Answer(f"Leave out {word}", {"where": [test]}) for word, test in tests.items()]
+
+
+def ask_which(draft: ShopDraft, survey: Survey, role: str, question: str, columns: list[int]) -> None:
+    """Offer some columns for a role, the likeliest first."""
+    answers = [Answer(survey.quoted(column), choice_of(survey, role, column)) for column in columns[:MOST_ANSWERS]]
+    draft.ask(question, f"{role}_column", answers, survey.title(columns[0]))

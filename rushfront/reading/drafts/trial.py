@@ -1,0 +1,187 @@
+"""Try a draft on its file, so that it turns on nothing that would be refused."""
+
+import io
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from core.errors import InputError
+from rushfront.notes import Answer, Note, note_of
+from rushfront.reading.bytes.sources import Source, is_frame, read_content
+from rushfront.reading.drafts.questions import NEEDED, SETTINGS, ask_setting
+from rushfront.reading.drafts.shop_draft import ShopDraft
+from rushfront.reading.job_files import JobFiles
+from rushfront.reading.options.layout import flag_of
+
+Keywords = Mapping[str, Any]
+#: These belong together, and may name a file. A draft has no need to open it.
+_CHANGEOVERS = ("family_column", "changeovers", "changeover_sheet", "set_up_for")
+
+
+class Wish(NamedTuple):
+    """Columns that the draft would like to turn on."""
+
+    keywords: Keywords
+    #: The header that a question about them stands beside.
+    column: str
+    #: Other uses, to offer if this one is refused.
+    instead: tuple[Answer, ...] = ()
+
+
+class Outcome(NamedTuple):
+    #: The files, if they were read, and else the refusal.
+    files: JobFiles | None
+    error: InputError | None
+    #: Which of the trial's ways to treat the machines was read.
+    way: int = 0
+
+
+class Remedy(NamedTuple):
+    """What a refusal asks for."""
+
+    cause: Note
+    #: One of the `SETTINGS`, or None if the refusal has answers of its own.
+    setting: str | None
+    keywords: Keywords
+
+
+def reopener(source: Source) -> Callable[[], Source]:
+    """Return a way to open a source again and again, since standard input and open files can be read only once."""
+    if is_frame(source):
+        return lambda: source
+    data, name = read_content(source)
+
+    def reopen() -> Source:
+        file: Any = io.BytesIO(data) if isinstance(data, bytes) else io.StringIO(data)
+        file.name = name
+        return file
+
+    return reopen
+
+
+class Trial:
+    """Reads the file as `solve` would, with the draft's options and a likely answer to each needed question."""
+
+    def __init__(self, draft: ShopDraft, reopen: Callable[[], Source]) -> None:
+        self.draft = draft
+        self._reopen = reopen
+        self._assumed: dict[str, Any] = {}
+        self.wishes: list[Wish] = []
+        #: The ways to treat the machines. It is enough that one of them is read.
+        self.ways: list[Keywords] = [{}]
+        #: Whether enough is known to read any job.
+        self.is_possible = True
+
+    def assume(self, keywords: Keywords) -> None:
+        self._assumed = _merged(self._assumed, keywords)
+
+    def settle(self) -> Outcome:
+        """Grant the wishes that the reader accepts, and turn the others into questions."""
+        everything = _merged(*(wish.keywords for wish in self.wishes))
+        outcome = self._read(everything)
+        if outcome.files:
+            self._grant(everything)
+            return outcome
+        outcome, remedies = self._read_with_remedies({})
+        for remedy in remedies:
+            self._ask(remedy, NEEDED)
+            self.assume(remedy.keywords)
+        return self._settle_one_by_one(outcome) if outcome.files else outcome
+
+    def _settle_one_by_one(self, outcome: Outcome) -> Outcome:
+        #: The wishes that can be granted once a question is answered, and a likely answer to each such question.
+        waiting: dict[str, Any] = {}
+        answers: dict[str, Any] = {}
+        refused = []
+        for wish in self.wishes:
+            if wish.keywords.keys() <= {*self.draft.options, *waiting}:
+                continue
+            if (alone := self._read(wish.keywords)).files:
+                self._grant(wish.keywords)
+                outcome = alone
+                continue
+            helped, remedies = self._read_with_remedies(_merged(waiting, answers, wish.keywords))
+            if helped.error:
+                refused.append((wish, helped.error))
+                continue
+            waiting.update(wish.keywords)
+            for remedy in remedies:
+                self._ask(remedy)
+                answers.update(remedy.keywords)
+        if waiting:
+            self.draft.ask("With that answered, these can be used.", next(iter(waiting)), [Answer("Use them", waiting)])
+        for wish, error in refused:
+            self._ask_about_refusal(wish, error, waiting)
+        return outcome
+
+    def _read_with_remedies(self, keywords: Keywords) -> tuple[Outcome, list[Remedy]]:
+        remedies: list[Remedy] = []
+        while True:
+            outcome = self._read(keywords)
+            remedy = outcome.error and _remedy_for(outcome.error, {*self.draft.options, *self._assumed, *keywords})
+            if not remedy:
+                return outcome, remedies
+            remedies.append(remedy)
+            keywords = _merged(keywords, remedy.keywords)
+
+    def _read(self, keywords: Keywords) -> Outcome:
+        error = None
+        for number, way in enumerate(self.ways):
+            options = _merged(self.draft.filled, self._assumed, way, keywords, dict.fromkeys(_CHANGEOVERS))
+            try:
+                layout = replace(self.draft.layout, **options)
+                return Outcome(JobFiles(self._reopen(), None, layout, warns=False, opens_paths=False), None, number)
+            except InputError as refusal:
+                error = refusal
+        return Outcome(None, error)
+
+    def _grant(self, keywords: Keywords) -> None:
+        for name, value in keywords.items():
+            self.draft.fill(name, value)
+
+    def _ask(self, remedy: Remedy, lead: str = "") -> None:
+        if remedy.setting:
+            ask_setting(self.draft, remedy.setting, lead)
+        else:
+            cause = remedy.cause
+            self.draft.ask(lead + placed(cause), next(iter(remedy.keywords)), cause.answers, cause.column)
+
+    def _ask_about_refusal(self, wish: Wish, error: InputError, waiting: Keywords) -> None:
+        left = {name: value for name, value in wish.keywords.items() if name not in {*self.draft.options, *waiting}}
+        topic = next(iter(left), None)
+        if topic is None or any(
+            question.topic == topic and question.column == wish.column for question in self.draft.questions
+        ):
+            return
+        columns = " and ".join(map(repr, left.values()))
+        question = f"{columns} cannot be used as it stands. {placed(note_of(error))}"
+        self.draft.ask(question, topic, [Answer("Once that is mended", left), *wish.instead], wish.column)
+
+
+def placed(note: Note) -> str:
+    """Return a note as a sentence, with its row."""
+    text = note.text if note.row is None else f"In row {note.row}, {note.text}"
+    return text[:1].upper() + text[1:].removesuffix(".") + "."
+
+
+def _remedy_for(error: InputError, settled: set[str]) -> Remedy | None:
+    cause = note_of(error)
+    for name, setting in SETTINGS.items():
+        if flag_of(name) in cause.text and name not in settled:
+            return Remedy(cause, name, {name: setting.example})
+    for answer in cause.answers:
+        # Leaving rows out, or calling them new, would make any refusal go away.
+        if not answer.options.keys() <= settled and answer.options.keys().isdisjoint(("where", "new_jobs")):
+            return Remedy(cause, None, answer.options)
+    return None
+
+
+def _merged(*parts: Keywords) -> dict[str, Any]:
+    """Later values replace earlier ones, but tests and new jobs add up."""
+    merged: dict[str, Any] = {}
+    for part in parts:
+        for name, value in part.items():
+            if name in ("where", "new_jobs"):
+                value = [*merged.get(name, ()), *value]
+            merged[name] = value
+    return merged

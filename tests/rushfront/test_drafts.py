@@ -1,0 +1,194 @@
+"""The draft that `init` writes: its own questions must lead to the right plan."""
+
+import io
+import warnings
+from datetime import datetime
+
+import pandas as pd
+import pytest
+
+from rushfront import InputError, read_jobs
+from rushfront.reading.drafts.draft import make_draft
+from rushfront.reading.drafts.shop_draft import shop_text
+from rushfront.reading.job_files import JobFiles
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.options.shop_file import parse_shop, with_shop
+from tests.helpers import CASES, PAINT, ROOT
+
+COLUMNS = CASES / "columns"
+EXPORTS = CASES / "exports"
+HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "h": 1, "d": 24}
+#: Each export is the same order book. For each: its new order, and the commented lines that a planner would use.
+ANSWERS = {
+    "american": ("J109", ['"ResourceID=VMC-1",']),
+    "brazilian": ("55109", ['"Centro de trabalho=Injetora 1",']),
+    "croatian": ("RN-109", ['"Linija=1",']),
+    "database": ("90109", ['"assigned_oven=north",', 'due-column = "cust_dt"']),
+    "finnish": ("T109", ['"Yksikkö=Sorvi",', '"Vaihe!=valmis",', 'due-column = "Luvattu"']),
+    "french": ("OF109", ['"Poste de charge=Cabine A",']),
+    "german": ("1000109", ['"ArbPl=4711",']),
+    "japanese": ("S109", ['"号機=1号機",']),
+    "letters": ("K109", ['"B=M1",', 'duration-column = "C"', 'due-column = "E"', 'unit = "h"', "clock = "]),
+    "odoo": ("WH/MO/109", ['"Work Center=Assembly 1",']),
+    "polish": ("ZP/109", ['"Stanowisko=Prasa 1",']),
+    "project": ("Batch 109", ['"Resource Names=Mixer",']),
+    "russian": ("З-109", ['"Станок=Токарный",']),
+    "turkish": ("IE109", ['"Tezgah=Torna",', "weight-column = ", "weights = "]),
+}
+
+
+def draft_of(source, **answers):
+    is_text = isinstance(source, str)
+    return make_draft(io.StringIO(source) if is_text else source, Layout(**answers))
+
+
+def asked(draft, topic):
+    [question] = [question for question in draft.questions if question.topic == topic]
+    return question
+
+
+def offered(draft, name):
+    answers = [answer for question in draft.questions for answer in question.answers]
+    return [answer.options[name] for answer in answers if name in answer.options]
+
+
+def with_lines_used(text, lines):
+    for line in lines:
+        assert text.count(f"# {line}") == 1
+        text = text.replace(f"# {line}", line)
+    return text
+
+
+@pytest.mark.parametrize("name", ANSWERS)
+def test_the_drafts_own_questions_lead_to_the_right_plan(name):
+    path = EXPORTS / f"{name}.csv"
+    new, lines = ANSWERS[name]
+    text = with_lines_used(draft_of(path).as_toml(), lines).replace("2026-03-02T06", "2026-03-23T06")
+    layout, solving = with_shop(Layout(shop=io.StringIO(text), new_jobs=new))
+    files = JobFiles(path, None, layout, warns=False)
+    instance = files.instance
+    hours = HOURS_IN[files.unit]
+    assert [job[-3:] for job in instance.names] == ["101", "102", "103", "104", "109"]
+    assert instance.durations * hours == pytest.approx([2, 3.5, 1.5, 4, 1], abs=1e-3)
+    assert instance.dues * hours == pytest.approx([18, 42, 18, 66, 18])
+    assert files.clock.start == datetime(2026, 3, 23, 6)
+    assert solving == {}
+    assert [note.text for note in files.notes] == []
+
+
+def test_an_answered_question_is_not_asked_again():
+    path = EXPORTS / "letters.csv"
+    answers = {"duration_column": "C", "due_column": "E", "unit": "h", "where": ["B=M1"], "clock": "2026-03-23"}
+    draft = draft_of(path, **answers)
+    assert draft.filled == answers | {"job_column": "A"}
+    assert {question.topic for question in draft.questions} == {"job_column", "kind_column", "shifts", "timezone", "b"}
+
+
+def test_a_duration_under_a_longer_header_is_preferred_to_a_window():
+    draft = draft_of(COLUMNS / "window-as-duration.csv")
+    assert draft.filled == {"job_column": "Ordem", "duration_column": "Duração da tarefa"}
+    assert offered(draft, "due_column") == ["Data de fim"]
+
+
+def test_neither_a_predecessors_end_nor_a_rate_is_taken():
+    path = COLUMNS / "draft-wrong-column.csv"
+    draft = draft_of(path)
+    assert "finish_column" not in draft.filled
+    assert offered(draft, "where") == [["Posto trabalho=T1"], ["Posto trabalho=T2"]]
+    assert "Ritmo" not in draft.as_toml()
+    assert read_jobs(path, COLUMNS / "rush.csv", **draft.filled, where="Posto trabalho=T1").planned.tolist() == [1, 2]
+
+
+def test_the_planned_times_are_taken_and_not_the_actual_ones():
+    path = COLUMNS / "start-end-only.csv"
+    draft = draft_of(path)
+    assert draft.filled == {"job_column": "Order", "start_column": "Start time", "finish_column": "End time"}
+    with warnings.catch_warnings(action="ignore"):
+        assert read_jobs(path, COLUMNS / "rush.csv").planned.tolist() == [3, 2]
+
+
+def test_the_unit_is_learnt_from_the_plans_own_times():
+    assert draft_of(COLUMNS / "duration-contradicts-times.csv").filled["unit"] == "d"
+
+
+def test_one_dated_column_settles_the_order_in_another():
+    draft = draft_of("Job,Hours,Start,Due\nA,2,03/02/2026 06:00,03/24/2026\nB,1,03/02/2026 08:00,03/04/2026\n")
+    assert (draft.filled["date_order"], draft.filled["start_column"]) == ("mdy", "Start")
+
+
+@pytest.mark.parametrize(
+    ("rows", "column", "cause"),
+    [
+        ("Job,Hours,Due\nA,2,9\nB,1,week 12\nC,1,5", "due_column", "In row 3, the due date of job 'B'"),
+        ("Job,Hours,Start\nA,2,0\nB,4,1\nC,1,1\nD,1,1", "start_column", "before job 'B'"),
+        ("Job,Hours,Start,End\nA,2,5,1\nB,4,7,2\nC,1,11,3", "finish_column", "do not end at 'End'"),
+        ("Job,Hours,Setup\nA,2,1\nB,4,long\nC,1,1", "setup_column", "of job 'B' is not a number"),
+        ("Job,Hours,Due\nA,2,2026-03-02\nB,1,2026-03-03", "due_column", "With that answered"),
+        ("Job,Hours,Start\nA,2,01/02/2026 06:00\nB,1,01/02/2026 08:00", "start_column", "With that answered"),
+        ("Job,Hours,Due,Deadline\nA,2,1,1\nB,4,1,1", "deadline_column", "no schedule may miss"),
+    ],
+)
+def test_what_would_be_refused_is_a_question(rows, column, cause):
+    draft = draft_of(rows)
+    assert column not in draft.filled
+    assert cause in asked(draft, column).text
+    with warnings.catch_warnings(action="ignore"):
+        assert read_jobs(io.StringIO(rows), COLUMNS / "rush.csv", **draft.filled).names[-1] == "RUSH"
+
+
+def test_a_bad_duration_is_the_files_own_fault():
+    draft = draft_of("Job,Hours,Colour\nA,2,red\nB,-1,blue\nC,1,red\n")
+    assert isinstance(draft.refusal, InputError)
+    assert "row 3: the duration of job 'B' must be positive" in str(draft.refusal)
+    assert offered(draft, "family_column") == ["Colour"]
+
+
+def test_drafting_goes_on_when_no_column_could_be_the_duration():
+    draft = draft_of("Job,Machine,Remark\nA,Saw,x\nB,Mill,y\n")
+    assert asked(draft, "duration_column").text.startswith("Needed")
+    assert offered(draft, "where") == [["Machine=Saw"], ["Machine=Mill"]]
+
+
+def test_a_rival_to_the_duration_is_asked_about():
+    draft = draft_of("Job,Time,Labour hours,Zz\nA,2,5.5,7\nB,1,3,20\nC,4,2,9\n")
+    assert draft.filled["duration_column"] == "Time"
+    assert offered(draft, "duration_column") == ["Time", "Labour hours", "Zz"]
+
+
+def test_machines_are_offered_both_ways_and_neither_is_assumed():
+    draft = draft_of(EXPORTS / "american.csv")
+    assert not {"machine_column", "eligible_column", "where"} & set(draft.filled)
+    assert [answer.options for answer in asked(draft, "where").answers] == [
+        {"where": ["ResourceID=VMC-1"]},
+        {"where": ["ResourceID=VMC-2"]},
+        {"machine_column": "ResourceID", "eligible_column": "Alt. Resources Allowed"},
+    ]
+
+
+def test_any_column_of_few_values_is_asked_about():
+    rows = [f"J{job},1,{'xy'[job % 2]},{'pqr'[job % 3]},note {job}" for job in range(1000)]
+    draft = draft_of("\n".join(["Job,Hours,Foo,Customer,Bar", *rows]))
+    assert offered(draft, "family_column") == ["Foo", "Customer"]
+    assert offered(draft, "machine_column") == ["Foo"]
+    assert ["Foo=y"] in offered(draft, "where")
+
+
+def test_the_paint_line_is_asked_about_its_colours_and_its_new_orders():
+    draft = draft_of(PAINT / "paint-60.csv")
+    assert offered(draft, "family_column") == ["Colour"]
+    assert offered(draft, "new_jobs") == [["RUSH-1", "RUSH-2"]]
+    assert asked(draft, "new_jobs").column == "Start"
+
+
+def test_without_due_dates_the_budget_is_left_open():
+    assert "budget" not in draft_of(ROOT / "examples" / "forge.csv").as_toml()
+
+
+def test_a_data_frame_is_drafted_like_its_file():
+    path = EXPORTS / "odoo.csv"
+    assert draft_of(pd.read_csv(path)).filled == draft_of(path).filled
+
+
+def test_answers_are_saved_as_a_shop_file():
+    options = {"due_column": 'Due "x"', "where": ["Line=1"], "weights": {"high": 3}, "reorder": True, "b": 0.5}
+    assert parse_shop(shop_text(options), "shop") == options
