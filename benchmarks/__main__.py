@@ -32,6 +32,9 @@ SECTIONS = {
     "reorder": "shop_jobs",
     "search": "shop_jobs",
     "tardiness": "shop_jobs",
+    "gaps": "proofs",
+    "margins": "proofs",
+    "kept": "proofs",
     "startup": "waiting",
     "files": "waiting",
 }
