@@ -10,10 +10,11 @@ from exact.limits import TooMuchWork
 from exact.orders.sets.rules import MOST_FREE, exchange_rules
 from exact.orders.stages import attempts, opening, pricing
 from exact.orders.stages.pricing import Pricing
-from rushfront import InputError, RushfrontWarning, generate, solve
+from rushfront import InputError, Instance, Job, RushfrontWarning, generate, solve
 from tests.exact.paths import Stuck
 from tests.helpers import true_gap
 from validation import check_certificate
+from validation.metrics import is_covered
 
 PRICED = ("total-delay", "max-delay", "broken-promises")
 
@@ -133,3 +134,35 @@ def test_the_default_gap_holds_where_the_front_bulges_too_much_for_prices():
 
 def test_shifts_stay_heuristic():
     assert by_prices(generate(20, 5, sort_plan=False), reorder=True, disruption="total-shift").status == "heuristic"
+
+
+@pytest.mark.parametrize(
+    ("shop", "scope"),
+    [
+        ({"machines": 2}, {"reorder": True}),
+        ({"machines": 2, "families": 2}, {}),
+        ({"families": 3}, {"reorder": True}),
+        ({}, {"moves": 2}),
+    ],
+    ids=str,
+)
+def test_certificates_hold_for_machines_changeovers_and_few_moves(shop, scope, monkeypatch):
+    instance = generate(6, 3, 1, sort_plan=False, fields=("weight", "due"), **shop)
+    true = solve(instance, "exact", **scope).front.points
+    cost, budget = true[len(true) // 2]
+    monkeypatch.setattr(pricing, "_usual_rounds", lambda _: pricing.Rounds((Pricing(0.05, 3, 0, 0.3),)))
+    result = by_prices(instance, budget=budget, **scope)
+    cost_share, disruption = result.certificate.margins
+    assert true_gap(result.front.points, true) <= check_certificate(result) <= result.certificate.gap
+    assert is_covered(result.front.points, true * (1 + cost_share, 1), (0, disruption + 1e-9)).all()
+    assert 0.7 * cost < result.cost_bound <= cost
+
+
+def test_a_front_too_narrow_for_a_gap_still_has_small_margins():
+    instance = Instance([Job(f"J{k}", 1 + k % 7, due=1000) for k in range(30)], [Job("R", 3, due=1000)])
+    result = by_prices(instance, reorder=True)
+    assert (result.status, result.gap, len(result.front)) == ("heuristic", None, 1)
+    assert check_certificate(result) == np.inf
+    assert result.certificate.margins.cost_share < 0.02
+    assert result.certificate.margins.disruption == 0
+    assert "% in cost" in " ".join(result.summary().split())

@@ -199,3 +199,18 @@ def test_an_unsorted_plan_is_judged_over_all_orders():
     assert (found.reference.scope, found.reference.status) == ("all", "approximate")
     assert hmha.hypervolume_ratio > 0.7 > 0.4 > osf.hypervolume_ratio
     assert [entry.impossible for entry in (hmha, osf, invented)] == [0, 0, 1]
+
+
+def test_schedules_on_several_machines_with_changeovers_are_judged():
+    instance = generate(4, 2, fields=("due",), families=2, machines=2)
+    front = solve(instance, reorder=True).front
+    cheapest = front.schedule(-1)
+    by_machine = {machine.name: lane for machine, lane in zip(instance.machines, cheapest.lanes, strict=True)}
+    candidates = {"front": front, "schedules": list(front), "orders": [by_machine], "false": 0.99 * front.points[-1:]}
+    found = audit(instance, against=candidates)
+    assert [(entry.impossible, entry.misreported) for entry in found.results] == [(0, 0), (0, 0), (0, 0), (1, 0)]
+    assert found.results[1].hypervolume_ratio == pytest.approx(1)
+    with pytest.raises(rushfront.InputError, match="does not serve"):
+        audit(instance)
+    with pytest.raises(rushfront.InputError, match="must be a mapping"):
+        audit(instance, against=[cheapest.order])
