@@ -131,6 +131,11 @@ class Instance:
             jobs.append(Job(self.names[number], *values, **named))
         return tuple(jobs)
 
+    @property
+    def named_jobs(self) -> Iterable[Job]:
+        """The jobs that name a family or a machine."""
+        return self._naming.values()
+
     @cached_property
     def all_promises(self) -> Floats:
         """The promise of every job, which is infinite for a new job with no due date."""

@@ -14,7 +14,7 @@ from core.measures import check_measure, counts_places, passed_after, takes_larg
 from core.moves import moved_jobs
 from core.orders import Order, check_order
 from core.origin import Calendar
-from core.tables import data_frame, schedule_header, schedule_rows, schedule_settings
+from core.tables import schedule_frame
 from core.timing import NEXT_MACHINE, lanes_of, route_of
 
 if TYPE_CHECKING:
@@ -91,10 +91,7 @@ class Schedule:
 
     def to_pandas(self, clock: Calendar | None = None) -> "DataFrame":
         """Return the table that `write_schedule` writes. `read_jobs` takes it as the next plan."""
-        clock = clock or self.instance.clock
-        header = schedule_header(self.instance, clock)
-        settings = schedule_settings(self.instance, clock, None)
-        return data_frame(list(schedule_rows(self, clock)), header, settings)
+        return schedule_frame(self, clock or self.instance.clock)
 
     @cached_property
     def _moved(self) -> Ints:

@@ -1,7 +1,9 @@
-"""A schedule as rows, for files and for pandas."""
+"""A schedule as a table, for files and for pandas. It holds all that the next run needs."""
 
+import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime, time, timedelta
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -9,13 +11,24 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.errors import InputError
 from core.instance import Instance
+from core.job import NAMING_FIELDS
 from core.origin import Calendar
+from core.timing import SAME_TIME, finish_after
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 #: A table with these columns is a schedule that we wrote.
 SCHEDULE_COLUMNS = ("job", "duration", "start", "finish", "promised", "delay")
+DATED_FIELDS = ("due", "deadline", "release")
+#: The column with the release that a job would have, if idle time in the plan did not hold it back.
+OWN_RELEASE = "own_release"
+#: The role of a row that holds a piece of a long setting, and no job.
+SETTINGS_ROLE = "settings"
+#: The field under which `Origin.dates` has the date of a promise that downtime may hide.
+PROMISE = "promise"
+
+Columns = dict[str, list[Any]]
 
 
 class Timed(Protocol):
@@ -31,44 +44,84 @@ class Timed(Protocol):
     def promised(self) -> Floats: ...
     @property
     def delay(self) -> Floats: ...
+    @property
+    def machine(self) -> list[str | None]: ...
+    @property
+    def changeover(self) -> Floats: ...
 
 
-def schedule_header(instance: Instance, clock: Calendar | None) -> list[str]:
-    dated = ["start_at", "finish_at", "promised_at"] if clock else []
-    return [*SCHEDULE_COLUMNS, "role", *dated, *instance.fields_used()]
+def schedule_columns(schedule: Timed, clock: Calendar | None) -> Columns:
+    """Return the jobs in the order of work, and then those that are declined."""
+    instance = schedule.instance
+    running = schedule.order.tolist()
+    declined = np.setdiff1d(np.arange(len(instance.names)), schedule.order).tolist()
+    jobs = running + declined
+    promised = [None if math.isnan(promise) else promise for promise in schedule.promised.tolist()]
+    delays = [
+        None if promise is None else delay for promise, delay in zip(promised, schedule.delay.tolist(), strict=True)
+    ]
+    columns: Columns = {
+        "job": [instance.names[job] for job in jobs],
+        "duration": _durations(schedule).tolist() + instance.durations[declined].tolist(),
+        "start": schedule.start.tolist(),
+        "finish": schedule.finish.tolist(),
+        "promised": promised,
+        "delay": delays,
+        "role": [_role(instance, job) for job in running] + ["declined"] * len(declined),
+    }
+    if clock:
+        columns["start_at"] = [clock.at(start, starting=True) for start in columns["start"]]
+        columns["finish_at"] = [clock.at(finish) for finish in columns["finish"]]
+        columns["promised_at"] = [promise_date(instance, job, clock) for job in running]
+    columns |= field_columns(instance, jobs)
+    columns |= _placement_columns(schedule, columns)
+    if clock:
+        columns |= _date_columns(instance, clock, columns)
+    if any(name in instance.origin.held for name in columns["job"]) and "release" in columns:
+        columns[OWN_RELEASE] = [instance.origin.held.get(name) for name in columns["job"]]
+    if overruns := _overruns(instance):
+        columns["overrun"] = [overruns.get(job) for job in running]
+    return {title: cells + [None] * (len(jobs) - len(cells)) for title, cells in columns.items()}
 
 
 def schedule_settings(instance: Instance, clock: Calendar | None, unit: str | None) -> dict[str, Any]:
-    """Return what a written schedule says about all its rows. It is format 2 only if a job has a field."""
-    unit, has_fields = clock.unit if clock else unit, bool(instance.fields_used())
-    settings: dict[str, Any] = {"a": instance.a, "b": instance.b, **({"unit": unit} if unit else {})}
-    if clock and (has_fields or set(clock.settings()) != {"clock"}):
+    """Return what a written schedule says about all its rows. It has the earliest format that can hold it."""
+    version = _format(instance, clock)
+    settings: dict[str, Any] = {"a": instance.a, "b": instance.b}
+    if clock:
+        settings["unit"] = clock.unit
+    elif unit:
+        settings["unit"] = unit
+    if clock and (version > 1 or set(clock.settings()) != {"clock"}):
         settings |= clock.settings()
-    return settings | ({"format": 2} if has_fields else {})
+    if version == 3:
+        settings["now"] = instance.now
+        settings |= _plant_settings(instance)
+    if version > 1:
+        settings["format"] = version
+    return settings
 
 
-def field_cells(instance: Instance) -> list[list[float | None]]:
-    """Return each job's values of the fields that any job has."""
-    fields = instance.fields_used()
+def field_columns(instance: Instance, numbers: Iterable[int]) -> Columns:
+    """Return these jobs' values of the fields that any job has."""
+    fields = [*instance.fields_used(), *_naming_fields(instance)]
     if not fields:
-        return [[]] * len(instance.names)
-    return [[getattr(job, field) for field in fields] for job in instance.jobs]
+        return {}
+    jobs = [instance.jobs[number] for number in numbers]
+    columns = {field: [getattr(job, field) for job in jobs] for field in fields}
+    if "eligible" in columns:
+        columns["eligible"] = [_eligible_text(job.eligible) for job in jobs]
+    return columns
 
 
-def schedule_rows(schedule: Timed, clock: Calendar | None) -> Iterator[list[Any]]:
-    """Yield the jobs in the order of work, and then those that are declined."""
-    instance = schedule.instance
-    names, durations, fields = instance.names, instance.durations.tolist(), field_cells(instance)
-    columns = schedule.order, schedule.start, schedule.finish, schedule.promised, schedule.delay
-    for job, start, finish, promise, delay in zip(*(column.tolist() for column in columns), strict=True):
-        promise, delay = (None, None) if math.isnan(promise) else (promise, delay)
-        role = "frozen" if job < instance.frozen else "planned" if job < len(instance.planned) else "new"
-        dates = []
-        if clock:
-            dates = [clock.at(start, starting=True), clock.at(finish), None if promise is None else clock.at(promise)]
-        yield [names[job], durations[job], start, finish, promise, delay, role, *dates, *fields[job]]
-    for job in np.setdiff1d(np.arange(len(names)), schedule.order).tolist():
-        yield [names[job], durations[job], *[None] * 4, "declined", *[None] * (3 if clock else 0), *fields[job]]
+def promise_date(instance: Instance, job: int, clock: Calendar) -> datetime | None:
+    """Return the date of a job's promise. It stays where it was, even if the machine is then down."""
+    promise = float(instance.all_promises[job])
+    if promise == math.inf:
+        return None
+    last_work = clock.at(promise)
+    known = _known_date(instance, clock, instance.names[job], PROMISE, promise)
+    return last_work if known is None else max(known, last_work)
 
 
 def data_frame(rows: Any, header: list[str], settings: dict[str, Any]) -> "DataFrame":
@@ -79,3 +132,137 @@ def data_frame(rows: Any, header: list[str], settings: dict[str, Any]) -> "DataF
     frame = DataFrame(rows, columns=header, copy=True)
     frame.attrs = settings
     return frame
+
+
+def schedule_frame(schedule: Timed, clock: Calendar | None) -> "DataFrame":
+    columns = schedule_columns(schedule, clock)
+    rows = list(zip(*columns.values(), strict=True))
+    return data_frame(rows, list(columns), schedule_settings(schedule.instance, clock, None))
+
+
+def _role(instance: Instance, job: int) -> str:
+    if instance.is_frozen[job]:
+        return "frozen"
+    return "planned" if job < len(instance.planned) else "new"
+
+
+def _durations(schedule: Timed) -> Floats:
+    """Return each running job's normal duration on the machine that it has now."""
+    instance = schedule.instance
+    if instance.machine_count == 1:
+        return instance.durations[schedule.order]
+    numbers: dict[str | None, int] = {machine.name: number for number, machine in enumerate(instance.machines)}
+    return instance.machine_durations[schedule.order, [numbers[name] for name in schedule.machine]]
+
+
+def _naming_fields(instance: Instance) -> list[str]:
+    return [field for field in NAMING_FIELDS if any(getattr(job, field) is not None for job in instance.named_jobs)]
+
+
+def _placement_columns(schedule: Timed, columns: Columns) -> Columns:
+    """Return each job's machine and changeover in this schedule."""
+    instance = schedule.instance
+    found: Columns = {}
+    if instance.machine_count > 1 or "machine" in columns:
+        found["machine"] = schedule.machine
+    if instance.machine_count > 1:
+        # A new job that names only a machine must stay there, also once it is planned.
+        tied = {job.name: job.machine for job in instance.jobs[len(instance.planned) :] if job.machine}
+        if tied:
+            listed = columns.get("eligible") or [None] * len(columns["job"])
+            own = [_eligible_text([tied[name]]) if name in tied else None for name in columns["job"]]
+            found["eligible"] = [text or fallback for text, fallback in zip(listed, own, strict=True)]
+    if instance.changeovers is not None:
+        found["changeover"] = schedule.changeover.tolist()
+    return found
+
+
+def _eligible_text(eligible: Iterable[str] | Mapping[str, float] | None) -> str | None:
+    """Return "P1, P2" or "P1=2.0, P2=3.0", or JSON if a name would not survive that."""
+    if eligible is None:
+        return None
+    if not all(name.replace(" ", "").replace("-", "").replace("_", "").isalnum() for name in eligible):
+        return json.dumps(eligible, ensure_ascii=False)
+    if isinstance(eligible, Mapping):
+        return ", ".join(f"{name}={duration!r}" for name, duration in eligible.items())
+    return ", ".join(eligible)
+
+
+def _date_columns(instance: Instance, clock: Calendar, columns: Columns) -> Columns:
+    """All the dates in one break have the same time. They differ once overtime is added, so they are kept."""
+    if not {"shifts", "down"} & set(clock.settings()):
+        return {}
+    found: Columns = {}
+    for field in DATED_FIELDS:
+        if field not in columns:
+            continue
+        pairs = list(zip(columns["job"], columns[field], strict=True))
+        dates = [_known_date(instance, clock, name, field, value) for name, value in pairs]
+        if field != "release":
+            found[f"{field}_at"] = [
+                None if value is None else _as_due_date(known or clock.at(value))
+                for known, value in zip(dates, columns[field], strict=True)
+            ]
+        elif any(dates):
+            found["release_at"] = [*dates]
+    return found
+
+
+def _known_date(instance: Instance, clock: Calendar, name: str, field: str, value: float | None) -> datetime | None:
+    known = instance.origin.dates.get((name, field))
+    if known is None or value is None or clock is not instance.clock:
+        return None
+    return known.date if math.isclose(known.time, value, rel_tol=1e-6) else None
+
+
+def _as_due_date(moment: datetime) -> date:
+    """The end of a day is written as that day, as people give it."""
+    if moment.time() == time():
+        return moment.date() - timedelta(days=1)
+    return moment
+
+
+def _overruns(instance: Instance) -> dict[int, float]:
+    """Return how much longer than usual frozen jobs take. It is negative if less was left to do."""
+    jobs = np.flatnonzero(instance.is_frozen)
+    usual = finish_after(instance.real_starts[jobs], instance.durations[jobs], instance.a, instance.b)
+    overruns = instance.real_finishes[jobs] - usual
+    differs = np.abs(overruns) > SAME_TIME * usual
+    return dict(zip(jobs[differs].tolist(), overruns[differs].tolist(), strict=True))
+
+
+def _format(instance: Instance, clock: Calendar | None) -> int:
+    has_plant = instance.machines or instance.changeovers is not None or _naming_fields(instance)
+    has_events = instance.origin.applied or (clock and {"down", "overtime"} & set(clock.settings()))
+    if has_plant or has_events or _overruns(instance) or _outages(instance):
+        return 3
+    return 2 if instance.fields_used() else 1
+
+
+def _outages(instance: Instance) -> dict[int, float]:
+    """Return when each machine is free, if that is later than now and than its frozen jobs explain."""
+    found = {}
+    for machine, plan in enumerate(instance.frozen_plans):
+        busy_until = max(instance.now, instance.real_finishes[plan].max(initial=0))
+        if instance.free_times[machine] > busy_until * (1 + 10 * SAME_TIME):
+            found[machine] = float(instance.free_times[machine])
+    return found
+
+
+def _plant_settings(instance: Instance) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    outages = _outages(instance)
+    if instance.machines:
+        settings["machines"] = {}
+        for number, machine in enumerate(instance.machines):
+            about = {"family": machine.family, "free_at": outages.get(number)}
+            settings["machines"][machine.name] = {key: value for key, value in about.items() if value is not None}
+    elif outages:
+        settings["free_at"] = outages[0]
+    if isinstance(instance.changeovers, Mapping):
+        settings["changeovers"] = {}
+        for (earlier, later), length in instance.changeovers.items():
+            settings["changeovers"].setdefault(earlier, {})[later] = length
+    elif instance.changeovers is not None:
+        settings["changeovers"] = instance.changeovers
+    return settings

@@ -40,18 +40,21 @@ Scheduler = Annotated[str | None, option("Run on the Dask cluster at this addres
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Let a command take a dataclass of options as one argument. Typer sees its fields."""
     own = inspect.signature(command).parameters.values()
-    groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
-    flat = [
-        parameter.replace(kind=parameter.KEYWORD_ONLY)
-        for p in own
-        for parameter in (_parameters(groups[p.name]) if p.name in groups else [p])
-    ]
+    groups: dict[str, Any] = {}
+    flat = []
+    for parameter in own:
+        members = [parameter]
+        if is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            members = _parameters(groups[parameter.name])
+        flat += [member.replace(kind=member.KEYWORD_ONLY) for member in members]
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        built = {
-            name: group(**{p.name: options.pop(p.name) for p in _parameters(group)}) for name, group in groups.items()
-        }
+        built = {}
+        for name, group in groups.items():
+            values = {member.name: options.pop(member.name) for member in _parameters(group)}
+            built[name] = group(**values)
         command(**built, **options)
 
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
@@ -72,24 +75,38 @@ def _parameters(group: type) -> list[inspect.Parameter]:
     return parameters
 
 
+_Jobs = Annotated[str, typer.Argument(help="The jobs, as CSV, TSV, a workbook or JSON; - is standard input.")]
+_NewJobs = Annotated[str | None, typer.Argument(help="The new jobs, if JOBS is only the plan.", show_default=False)]
+
+
 @dataclass
 class JobOptions:
-    jobs: Annotated[str, typer.Argument(help="The jobs, as CSV, TSV, a workbook or JSON; - is standard input.")]
-    new: Annotated[str | None, typer.Argument(help="The new jobs, if JOBS is only the plan.", show_default=False)] = (
-        None
-    )
+    jobs: _Jobs
+    new: _NewJobs = None
+
+    def __post_init__(self) -> None:
+        self._outputs: list[str] = []
 
     def load(self, layout: Layout) -> JobFiles:
-        return JobFiles(self.jobs, self.new, with_shop(layout)[0])
+        layout, _ = with_shop(layout)
+        if isinstance(layout.changeovers, str):  # The shop file may have named this input only now.
+            _refuse_overwriting(self._outputs, [layout.changeovers])
+        return JobFiles(self.jobs, self.new, layout)
 
     def check_outputs(self, outputs: Iterable[str], layout: Layout) -> None:
         """Refuse outputs that cannot be written, or that would replace an input or each other."""
-        taken = {_identity(path): "an input" for path in (self.jobs, self.new, layout.shop) if path}
-        for path in outputs:
-            check_writable(path)
-            if (identity := _identity(path)) in taken:
-                raise InputError(f"{path}: this would overwrite {taken[identity]}; choose another name")
-            taken[identity] = "another output"
+        self._outputs = list(outputs)
+        _refuse_overwriting(self._outputs, [path for path in (self.jobs, self.new, layout.shop) if path])
+
+
+def _refuse_overwriting(outputs: list[str], inputs: list[str]) -> None:
+    taken = {_identity(path): "an input" for path in inputs}
+    for path in outputs:
+        check_writable(path)
+        identity = _identity(path)
+        if identity in taken:
+            raise InputError(f"{path}: this would overwrite {taken[identity]}; choose another name")
+        taken[identity] = "another output"
 
 
 def _identity(path: str) -> object:

@@ -1,24 +1,34 @@
 """The steps of reading, in their order: from one table of jobs, or a plan and new jobs, to an instance."""
 
-import math
-import warnings
-from contextlib import suppress
+import os
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
 from core.errors import InputError, check_number
 from core.instance import Instance
-from core.origin import Origin
-from rushfront.calendar.dates import parse_moment
+from core.job import Job
+from core.origin import Event, Origin
+from core.timing import SAME_TIME
 from rushfront.notes import listening
 from rushfront.reading.advice.review import Review
 from rushfront.reading.bytes.sources import Source
+from rushfront.reading.instance.assignments import Assigner, families_in, use_plain_headers
+from rushfront.reading.instance.building import Builder
+from rushfront.reading.instance.changeovers import read_changeovers
+from rushfront.reading.instance.dates import dates_of, move_job, todays_clock
+from rushfront.reading.instance.events import read_news, read_time, shown
 from rushfront.reading.instance.exports import Export
+from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.names import JobFinder
 from rushfront.reading.instance.pending import Pace, PendingJob, read_pending
 from rushfront.reading.instance.plan import Plan
-from rushfront.reading.instance.sources import read_tables
+from rushfront.reading.instance.plant import Plant
+from rushfront.reading.instance.sources import check_new, read_tables
+from rushfront.reading.instance.standing import Shop
+from rushfront.reading.instance.typed import typed_table
 from rushfront.reading.options.layout import Layout
+from rushfront.reading.options.orders import parse_order
 from rushfront.reading.options.shop_file import with_shop
 from rushfront.reading.schedules.opening import open_source
 
@@ -43,35 +53,55 @@ def read_jobs(
             With a clock, `now` may be a date.
         plan_order: "given", or "spt" to sort the plan first.
         **layout: any reading option of `rushfront solve`, such as `due_column`, `where`, `firm`,
-            `shifts` or `shop`. `--new` is `new_jobs`, and `clock` may be a `Clock`.
+            `shifts` or `shop`. `--new` is `new_jobs`, `--next` is `next_job`, and `clock` may be a `Clock`.
+            `changeovers` may also be what `Instance` takes.
     """
     given = Layout(a=a, b=b, now=now, plan_order=None if plan_order == "given" else plan_order, **layout)
     return JobFiles(path, new, with_shop(given)[0]).instance
 
 
 class JobFiles:
-    """The jobs of one or two files, in one unit of time and on one clock."""
+    """The jobs of one or two files, in one unit of time and on one clock.
+
+    Args:
+        warns: whether each of the `notes` is a warning too.
+        opens_paths: without this, no text is ever taken as the name of a file.
+    """
 
     def __init__(
         self, path: Source, new: "Source | None", layout: Layout, *, warns: bool = True, opens_paths: bool = True
     ) -> None:
         self._layout = layout
+        self._warns = warns
         with listening(warns=warns) as notes:
-            opened = _open(path, new, layout)
+            opened = _open(path, new, layout, opens_paths)
             self._source = opened[0]
             self.tables = read_tables(opened, layout)
             #: The unit of all times, if anything states one.
             self.unit = self._source.unit(self.tables, layout)
-            self.clock = self._source.clock(self.tables, layout, self.unit)
+            self._plan_clock = self._source.clock(self.tables, layout, self.unit)
+            #: Today's clock, which has all downtime and overtime.
+            self.clock, calendar_events = todays_clock(self._plan_clock, layout)
             self._pace = Pace(self._factor("a", 1.0), self._factor("b", 0.0))
-            jobs = [job for table in self.tables for job in read_pending(table, self.unit, self.clock, self._pace)]
-            self._finder = JobFinder(self.tables[0], jobs)
-            planned, fresh = self._planned_and_new(jobs)
+            planned, fresh = self._read_jobs()
+            plant = self._read_plant(planned, fresh, opens_paths)
             review = Review(self.tables, [job.entry.row for job in planned], self.unit, self.clock)
-            self.instance = self._build(self._plan(planned), fresh, review)
+            plan = self._time_plan(planned, plant)
+            plan = self._on_todays_clock(plan, fresh, plant)
+            self.instance = self._build(plan, fresh, plant, calendar_events, review)
             self.unused = review.conclude(self.instance)
         #: All that the reader had to say.
-        self.notes = notes
+        self.notes = list({(str(note), note.row): note for note in notes}.values())
+
+    def typed_job(self, name: str, duration: str, **cells: str | None) -> Job:
+        """Return one more new order. Its values go by the keys of `--add`, and are read as the file's cells are."""
+        order = {"job": name, "duration": duration, **cells}
+        with listening(warns=self._warns):
+            [job] = self._pending(self._typed({role: text.strip() for role, text in order.items() if text}, 1))
+            self._assigner.assign(job)
+            if self._plan_clock and self.clock and self.clock is not self._plan_clock:
+                move_job(job, self._plan_clock, self.clock)
+            return job.as_job()
 
     def describe(self) -> str:
         """Say what was read."""
@@ -82,43 +112,76 @@ class JobFiles:
                 text += " of work"
         return text + "."
 
-    def _planned_and_new(self, jobs: list[PendingJob]) -> tuple[list[PendingJob], list[PendingJob]]:
+    def _typed(self, order: Mapping[str, str], number: int) -> JobTable:
+        table = typed_table({"job": "", "duration": "", **order}, number, self._layout)
+        [job] = table.jobs
+        if self.unit is None and any(amount.unit for amount in job.amounts):
+            raise table.table.error(job.row, "its duration has a unit, but the plan's have none; give --unit")
+        return table
+
+    def _pending(self, table: JobTable) -> list[PendingJob]:
+        return read_pending(table, self.unit, self._plan_clock, self._pace)
+
+    def _read_jobs(self) -> tuple[list[PendingJob], list[PendingJob]]:
+        """Return the planned jobs and the new ones."""
+        tables = [*self.tables]
+        for number, text in enumerate(self._layout.add or (), 1):
+            typed = self._typed(parse_order(text), number)
+            for table in tables:
+                check_new(table, typed)
+            tables.append(typed)
+        jobs = [job for table in tables for job in self._pending(table)]
+        self._finder = JobFinder(tables[0], jobs)
         new = set(self._finder.find("--new", self._layout.new_jobs))
-        new.update(job for job in jobs if job.table is not self.tables[0] or job.entry.kind == "new")
+        new.update(job for job in jobs if job.table is not tables[0] or job.entry.kind == "new")
         return [job for job in jobs if job not in new], [job for job in jobs if job in new]
 
-    def _plan(self, planned: list[PendingJob]) -> Plan:
-        table = self.tables[0]
-        if table.layout.plan_order == "spt":
-            if {"start", "finish"} & set(table.used):
-                raise InputError("--plan-order spt cannot sort a plan that follows its own times")
-            planned.sort(key=lambda job: job.duration)
-        plan = self._source.plan(table, planned, self._pace, self.clock)
+    def _read_plant(self, planned: list[PendingJob], new: list[PendingJob], opens_paths: bool) -> Plant:
+        layout = self._layout
+        stored = self._source.stored_plant(self.tables[0])
+        sources = layout.changeovers, layout.changeover_sheet, stored.changeovers
+        has_changeovers = any(source is not None for source in sources)
+        use_plain_headers(self.tables, has_changeovers, has_machines="machine" in self.tables[0].used)
+        given = read_changeovers(layout, self.unit, families_in(self.tables), self._source.workbook, opens_paths)
+        self._assigner = Assigner(stored, stored.changeovers if given is None else given, layout, self.unit)
+        return self._assigner.plant(planned, new)
+
+    def _time_plan(self, planned: list[PendingJob], plant: Plant) -> Plan:
+        plan = self._source.plan(self.tables[0], planned, plant, self._pace, self._plan_clock)
         for job in plan.jobs:
             if "decline_cost" in job.fields:
                 raise job.error("is planned, and only a new job can have a decline cost", "decline")
         return plan
 
-    def _build(self, plan: Plan, new: list[PendingJob], review: Review) -> Instance:
+    def _on_todays_clock(self, plan: Plan, new: list[PendingJob], plant: Plant) -> Plan:
+        old = self._plan_clock
+        today = self.clock
+        if old is None or today is None or today is old:
+            return plan
+        self._source.find_dates(self.tables[0], plan.jobs, old, today)
+        for job in plan.jobs + new:
+            move_job(job, old, today)
+        for station in plant.stations:
+            if station.free_at:
+                station.free_at = today.time_from(old, station.free_at, starting=station.free_at != plan.now)
+        return Plan(
+            plan.jobs,
+            idle_until=plan.idle_until and today.time_from(old, plan.idle_until),
+            now=plan.now and today.time_from(old, plan.now),
+        )
+
+    def _build(self, plan: Plan, new: list[PendingJob], plant: Plant, events: list[Event], review: Review) -> Instance:
+        layout = self._layout
         now = self._now(plan)
-        names = [job.name for job in plan.jobs + new]
-        origin = Origin(self.clock, *review.unused_dates(names), self.tables[0].layout.plan_order == "spt")
-
-        def build() -> Instance:
-            groups: Any = [{job.name: job.as_entry() for job in group} for group in (plan.jobs, new)]
-            try:
-                return Instance(*groups, *self._pace, now=now, starts=plan.starts, _origin=origin)
-            except InputError as error:
-                raise type(error)(f"{self._source.table.source}: {error}") from None
-
-        if firm := self._finder.find("--firm", self._layout.firm):
-            with warnings.catch_warnings(action="ignore"):
-                promises = dict(zip(names, build().all_promises, strict=True))
-            for job in firm:
-                if promises[job.name] == math.inf:
-                    raise job.error("is new and has no due date, so --firm has no promise to hold")
-                job.fields["deadline"] = min(promises[job.name], job.fields.get("deadline", math.inf))
-        return build()
+        news = read_news(layout, self._finder, plant, plan.jobs, now, self.clock)
+        shop = Shop(plant, news, self._pace, now)
+        builder = Builder(shop, plan, new, layout.idle == "free", [*news.events(self.clock), *events])
+        builder.hold_firm(self._finder.find("--firm", layout.firm))
+        jobs = builder.planned + builder.new
+        titles, times = review.unused_dates([job.name for job in jobs])
+        resorted = self.tables[0].layout.plan_order == "spt"
+        origin = Origin(self.clock, titles, times, resorted, dates=dates_of(jobs, self.clock))
+        return builder.instance(origin, self._source.table.source)
 
     def _factor(self, name: str, default: float) -> float:
         given = getattr(self._layout, name)
@@ -135,21 +198,21 @@ class JobFiles:
         return check_number(f"{source}: {name}", value, positive=name == "a")
 
     def _now(self, plan: Plan) -> float:
-        now = self._layout.now
-        if now is None:
-            if "now" in (self._source.table.settings or {}):
+        source = self._source
+        if self._layout.now is None:
+            if plan.now is None and "now" in (source.table.settings or {}):
                 return self._setting("now", 0.0)
-            return self._source.default_now(plan)
-        with suppress(ValueError, TypeError):
-            now = float(now)
-        if isinstance(now, float):
-            return check_number("now", now)
-        if self.clock is None:
-            raise InputError(f"--now must be a number, or a date if --clock is given, not {now!r}")
-        return self.clock.time_of(parse_moment("--now", now, self._layout.date_order))
+            return source.default_now(plan)
+        now = read_time("--now", self._layout.now, self.clock, self._layout)
+        if plan.now is not None and now < plan.now * (1 - SAME_TIME):
+            written = f"it was written at {shown(plan.now, self.clock)}"
+            raise InputError(f"{source.table.source}: {written}, and --now cannot be earlier")
+        return now
 
 
-def _open(path: Source, new: "Source | None", layout: Layout) -> list[Export]:
+def _open(path: Source, new: "Source | None", layout: Layout, opens_paths: bool) -> list[Export]:
+    if not opens_paths and any(isinstance(source, str | os.PathLike) for source in (path, new)):
+        raise InputError("the jobs must be handed in as open files, since no path is opened here")
     if isinstance(path, str) and isinstance(new, str) and path == new == "-":
         raise InputError("only one of the two tables can come from standard input")
     opened = [open_source(path, layout)]

@@ -24,7 +24,8 @@ from rushfront import Clock, InputError, LimitError, RushfrontWarning, read_jobs
 from rushfront.calendar.dates import DateReader
 from rushfront.reading.options.layout import OPTIONS
 from rushfront.reading.options.shop_file import SOLVE_KEYS, key_of, parse_shop
-from rushfront.reading.values.numbers import NumberReader, looks_numeric
+from rushfront.reading.table.shapes import looks_numeric
+from rushfront.reading.values.numbers import NumberReader
 from tests.helpers import AWKWARD_NAMES, CASES, ROOT
 
 pytestmark = pytest.mark.filterwarnings("error::rushfront.RushfrontWarning")

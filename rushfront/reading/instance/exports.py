@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+from core.errors import InputError
 from rushfront.calendar.clock import Clock
+from rushfront.reading.bytes.sources import Content
 from rushfront.reading.columns.headers import chosen_columns, find_header
 from rushfront.reading.columns.selection import spread_merged
 from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.pending import Pace, PendingJob
-from rushfront.reading.instance.plan import Plan, follow_own_times
+from rushfront.reading.instance.plan import Plan, follow_own_times, run_back_to_back
+from rushfront.reading.instance.plant import Plant
 from rushfront.reading.instance.unit_and_clock import settle_clock, settle_unit
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.table.cells import Table
@@ -21,8 +24,10 @@ class Export:
     #: Whether rushfront wrote it, so that all its jobs are planned and none of its columns needs explaining.
     is_ours = False
 
-    def __init__(self, table: Table, layout: Layout) -> None:
+    def __init__(self, table: Table, layout: Layout, workbook: Content | None = None) -> None:
         self.table = table
+        #: The file that the table is a sheet of.
+        self.workbook = workbook
         self.columns = find_header(table, layout.chosen)
         weights = self.columns.meaning("weight")
         if layout.weights and layout.weight_column is None and len(weights) == 1:
@@ -39,11 +44,26 @@ class Export:
     def clock(self, tables: list[JobTable], layout: Layout, unit: str | None) -> Clock | None:
         return settle_clock(tables[0], layout, unit)
 
-    def plan(self, table: JobTable, jobs: list[PendingJob], pace: Pace, clock: Clock | None) -> Plan:
+    def stored_plant(self, table: JobTable) -> Plant:
+        """Return the machines and changeovers that the file itself states."""
+        return Plant()
+
+    def plan(self, table: JobTable, jobs: list[PendingJob], plant: Plant, pace: Pace, clock: Clock | None) -> Plan:
         """Put the planned jobs in their order, and time them as the plan was made."""
+        for job in jobs:
+            job.settle_duration()
+        if table.layout.plan_order == "spt":
+            if {"start", "finish"} & set(table.used):
+                raise InputError("--plan-order spt cannot sort a plan that follows its own times")
+            jobs.sort(key=lambda job: job.duration)
         if {"start", "finish"} & set(table.used):
-            follow_own_times(table, jobs, pace, clock)
+            follow_own_times(table, jobs, plant, pace, clock)
+        else:
+            run_back_to_back(jobs, plant, pace)
         return Plan(jobs)
+
+    def find_dates(self, table: JobTable, jobs: list[PendingJob], clock: Clock, today: Clock) -> None:
+        """Find the dates that a change of clock needs. An export's cells have given them already."""
 
     def default_now(self, plan: Plan) -> float:
         return 0.0

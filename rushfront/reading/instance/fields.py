@@ -1,6 +1,7 @@
 """The optional columns of a table, as the fields of `Job`."""
 
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 
 from core.errors import InputError
@@ -48,6 +49,32 @@ def read_column(
     else:
         read = partial(TimeColumn(jobs, column, role).time, unit=unit, clock=clock)
     return [jobs.value(job.name, job.row, what, read, column) for job in jobs.jobs]
+
+
+def read_dates(jobs: JobTable, role: str, clock: Clock) -> list[datetime | None]:
+    """Return each job's date in a column that has been read, or nothing if the role has no column."""
+    if role not in jobs.used:
+        return []
+    column = jobs.used[role]
+    times = TimeColumn(jobs, column, role)
+    known: dict[tuple[type, str], datetime | None] = {}
+    dates = []
+    for job in jobs.jobs:
+        cell = job.row.cell(column)
+        key = type(cell), str(cell)
+        if key not in known:
+            value = times.read(job.row, clock)
+            known[key] = local_date(value, clock) if isinstance(value, datetime) else None
+        dates.append(known[key])
+    return dates
+
+
+def local_date(date: datetime, clock: Clock) -> datetime:
+    """Return a date in the clock's own zone, if it has one."""
+    zone = clock.start.tzinfo
+    if zone is None:
+        return date
+    return date.replace(tzinfo=zone) if date.tzinfo is None else date.astimezone(zone)
 
 
 def _number(column: int, numbers: NumberReader, row: Row) -> float | None:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
@@ -16,7 +16,7 @@ from rushfront.reading.columns.headers import Columns
 from rushfront.reading.columns.roles import assign_columns, kind_of
 from rushfront.reading.columns.selection import as_test, check_cells, values_of
 from rushfront.reading.columns.vocabulary import is_closed, is_total
-from rushfront.reading.instance.repeats import refuse_repeat
+from rushfront.reading.instance.repeats import is_same_job, refuse_repeat
 from rushfront.reading.options.layout import Layout, as_flags
 from rushfront.reading.table.cells import Broken, Row, Table, as_text, quote, unguard_formula
 from rushfront.reading.table.shapes import looks_numeric
@@ -41,6 +41,17 @@ class Entry(NamedTuple):
         return [amount for amount in (self.work, self.setup) if amount is not None]
 
 
+class LeftOut(NamedTuple):
+    """A row that fails tests of `--where`."""
+
+    row: Row
+    #: The first of those tests, as it was given.
+    test: str
+    #: Whether each fails on an empty cell, and whether each fails on a word such as "cancelled".
+    is_blank: bool
+    is_cancelled: bool
+
+
 def name_key(name: str) -> str:
     """Return a name in one form, since an accent can be stored in two ways that look the same."""
     return unicodedata.normalize("NFC", name)
@@ -50,13 +61,22 @@ class JobTable:
     """The jobs in the rows of one table that count. Jobs with no names are numbered on from `before`."""
 
     def __init__(
-        self, table: Table, columns: Columns, rows: list[Row], layout: Layout, guess_kind: bool, before: set[str]
+        self,
+        table: Table,
+        columns: Columns,
+        rows: list[Row],
+        layout: Layout,
+        guess_kind: bool,
+        before: set[str],
+        left_out: Sequence[LeftOut] = (),
     ) -> None:
         self.table = table
         self.columns = columns
         self.layout = layout
         self.used = columns.used
+        self.left_out = left_out
         self.dropped = len(columns.body) - len(rows)
+        self._repeats = 0
         #: The columns that the caller has picked rows by.
         self.tested: set[int] = set()
         #: Columns that play no role, and yet are accounted for.
@@ -64,6 +84,7 @@ class JobTable:
         self.jobs: list[Entry] = []
         self.skipped: list[Row] = []
         self.rows = self._assign_columns(rows, guess_kind)
+        self._keep_named_orders()
         self._prepare()
         self.readers = {role: self.reader(self.used[role]) for role in ("duration", "setup") if role in self.used}
         self._quantities = self.reader(self.used["quantity"]).numbers if "quantity" in self.used else None
@@ -132,9 +153,12 @@ class JobTable:
         return "; ".join(remarks)
 
     def _describe_left_out(self) -> list[str]:
-        if not self.dropped:
-            return []
-        return [f"left out {self.dropped:,} of {plural(len(self.columns.body), 'row')} as asked"]
+        remarks = []
+        if self.dropped:
+            remarks.append(f"left out {self.dropped:,} of {plural(len(self.columns.body), 'row')} as asked")
+        if self._repeats:
+            remarks.append(f"counted no job twice for {plural(self._repeats, 'repeated row')}")
+        return remarks
 
     def _assign_columns(self, rows: list[Row], guess_kind: bool) -> list[Row]:
         """The rows that count decide the roles, while all rows show how a column is spelt."""
@@ -144,6 +168,17 @@ class JobTable:
         rows = self.columns.body
         self.columns.body = every_row
         return rows
+
+    def _keep_named_orders(self) -> None:
+        """A new order often has no machine or status yet, so `--new` keeps a row that is empty where it is tested."""
+        blank = [one.row for one in self.left_out if one.is_blank]
+        if not (blank and self.layout.new_jobs):
+            return
+        named = {name_key(part.strip()) for value in self.layout.new_jobs for part in (value, *value.split(","))}
+        missing = named - {name_key(self.name(row)) for row in self.rows} - {""}
+        found = [row for row in blank if name_key(self.name(row)) in missing]
+        self.dropped -= len(found)
+        self.rows = sorted([*self.rows, *found], key=lambda row: row.number)
 
     def _prepare(self) -> None:
         """A table of a known kind may settle its own columns here, before any row is read."""
@@ -171,9 +206,12 @@ class JobTable:
                 continue
             self._check_name_and_kind(job)
             first = first_with_name.setdefault(name_key(job.name), job)
-            if first is not job:
+            if first is job:
+                self.jobs.append(job)
+            elif self.layout.repeated_rows == "once" and is_same_job(self.columns, first.row, row):
+                self._repeats += 1
+            else:
                 raise refuse_repeat(self, first.row, row)
-            self.jobs.append(job)
         self._tell_of_empty_jobs(without_duration)
 
     def _rows_with_jobs(self) -> Iterator[tuple[str, Row]]:
@@ -253,7 +291,7 @@ class JobTable:
             amount = self.readers["duration"].amount(row).value
         except (InputError, KeyError):
             amount = 0.0
-        sum_may_differ = self.dropped or self._quantities
+        sum_may_differ = self.dropped or self._quantities or self._repeats
         if labelled and ("kind" in self.used or not amount or not name or sum_may_differ):
             return True
         fewest_jobs = 1 if labelled else 2

@@ -12,7 +12,7 @@ from rushfront.reading.table.cells import quote
 
 class JobFinder:
     def __init__(self, plan: JobTable, jobs: list[PendingJob]) -> None:
-        self._plan = plan
+        self.plan = plan
         self._jobs = jobs
 
     @cached_property
@@ -27,11 +27,14 @@ class JobFinder:
             names += [whole] if whole in self._by_name else [part.strip() for part in whole.split(",")]
         for name in names:
             if name not in self._by_name:
-                raise InputError(f"{self._plan.table.source}: {option} names {quote(name)}, but {self._why_not(name)}")
+                raise InputError(f"{self.plan.table.source}: {option} names {quote(name)}, but {self._why_not(name)}")
         return [self._by_name[name] for name in dict.fromkeys(names)]
 
     def _why_not(self, name: str) -> str:
-        among = " among the rows that are kept" if self._plan.dropped else ""
+        for one in self.plan.left_out:
+            if name_key(self.plan.name(one.row)) == name:
+                return f"--where {one.test!r} leaves out its {self.plan.table.row_word}, {one.row.number}"
+        among = " among the rows that are kept" if self.plan.dropped else ""
         return f"there is no such job{among}{did_you_mean(name, list(self._by_name))}"
 
 

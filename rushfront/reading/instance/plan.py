@@ -1,17 +1,22 @@
-"""Time a plan by the shop's own starts and finishes."""
+"""Time an export's plan as it was made, which fixes the promises."""
 
 import math
+from bisect import bisect_left
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
+from core.errors import InputError
 from core.text.formatting import listed, plural
 from rushfront.calendar.clock import Clock
 from rushfront.calendar.units import SECONDS
-from rushfront.notes import Note, tell
+from rushfront.notes import listening, tell
 from rushfront.reading.instance.jobs import JobTable
-from rushfront.reading.instance.pending import Pace, PendingJob
-from rushfront.reading.instance.repeats import keep_one_machine
+from rushfront.reading.instance.pending import Idle, Pace, PendingJob, Wait
+from rushfront.reading.instance.plant import Plant, Spellings, Station
+from rushfront.reading.instance.repeats import keep_one_machine, machine_columns
 from rushfront.reading.table.cells import quote
+from rushfront.reading.values.moments import TimeColumn
 
 #: Saving a table from a spreadsheet rounds it by up to this share.
 ROUNDING = 1e-7
@@ -23,6 +28,8 @@ class Plan(NamedTuple):
     starts: list[float] | None = None
     #: The end of the last idle time that no release explains.
     idle_until: float = 0.0
+    #: When it was written, if it says so.
+    now: float | None = None
 
 
 class Slack(NamedTuple):
@@ -39,9 +46,25 @@ class Slack(NamedTuple):
             return cls(minute=0, second=1)
         return cls(60 / SECONDS[clock.unit], 1 / SECONDS[clock.unit])
 
+    def is_idle(self, ready: float, own_start: float) -> bool:
+        return own_start > ready * (1 + ROUNDING) + self.second / 2
 
-def follow_own_times(plan: JobTable, jobs: list[PendingJob], pace: Pace, clock: Clock | None) -> None:
-    """Put the plan in the order of its own times, and turn its idle times into releases and its finishes into dues."""
+    def is_late(self, start: float, own_start: float) -> bool:
+        return start > own_start * (1 + ROUNDING) + self.minute
+
+
+def run_back_to_back(jobs: list[PendingJob], plant: Plant, pace: Pace) -> None:
+    """Time a plan that gives only an order."""
+    for station, lane in plant.lanes(jobs).items():
+        free = 0.0
+        for job, pause in zip(lane, plant.pauses(station, lane), strict=True):
+            job.start = max(free + pause, job.fields.get("release", 0))
+            job.finish = pace.finish(job.start, job.duration)
+            free = job.finish
+
+
+def follow_own_times(plan: JobTable, jobs: list[PendingJob], plant: Plant, pace: Pace, clock: Clock | None) -> None:
+    """Put the plan in the order of its own times, note its idle times, and turn its finishes into due dates."""
     key = "start" if "start" in plan.used else "finish"
     for job in jobs:
         if key not in job.fields:
@@ -50,24 +73,30 @@ def follow_own_times(plan: JobTable, jobs: list[PendingJob], pace: Pace, clock: 
             raise job.error(f"has its {key} before time 0; give an earlier --clock, or leave it out with --where", key)
     jobs.sort(key=lambda job: job.fields[key])
     slack = Slack.of(clock)
-    if key == "start":
-        _refuse_overlaps(plan, jobs, max(slack), clock)
-    time = 0.0
+    squeezed = []
     slipped = []
-    for job in jobs:
-        start = job.fields.pop("start", 0.0)
-        finish = job.fields.pop("finish", None)
-        if start > time * (1 + ROUNDING) + slack.second / 2:
-            job.fields["release"] = max(start, job.fields.get("release", 0))
-        time = max(time, job.fields.get("release", 0))
-        starts_late = key == "start" and time > start * (1 + ROUNDING) + slack.minute
-        time = pace.finish(time, job.duration)
-        ends_late = False
-        if finish is not None and not math.isclose(finish, time, rel_tol=ROUNDING, abs_tol=slack.second / 2):
-            job.fields.setdefault("due", finish)
-            ends_late = time > finish + slack.minute
-        if starts_late or ends_late:
-            slipped.append(job)
+    for station, lane in plant.lanes(jobs).items():
+        if key == "start":
+            _refuse_overlaps(plan, lane, max(slack), clock)
+        vacated = _cancelled_starts(plan, station, clock)
+        free = 0.0
+        for job, pause in zip(lane, plant.pauses(station, lane), strict=True):
+            own_start = job.fields.pop("start", None)
+            job.start = free + pause
+            if own_start is not None and slack.is_idle(job.start, own_start):
+                was_taken = bisect_left(vacated, free - slack.minute) < bisect_left(vacated, own_start)
+                job.wait = Wait(own_start, Idle.VACATED if was_taken else Idle.PLANNED)
+                job.start = own_start
+            elif own_start is not None and pause and slack.is_late(job.start, own_start):
+                squeezed.append(job)
+                job.start = max(free, own_start)
+            job.start = max(job.start, job.fields.get("release", 0))
+            job.finish = pace.finish(job.start, job.duration)
+            ends_late = _promise_own_finish(job, slack)
+            if ends_late or (own_start is not None and slack.is_late(job.start, own_start)):
+                slipped.append(job)
+            free = job.finish
+    tell_of_missing_room(squeezed)
     if slipped:
         cause = (
             f"with these durations, releases, a and b, {plural(len(slipped), 'job')} cannot keep the plan's own times"
@@ -75,11 +104,44 @@ def follow_own_times(plan: JobTable, jobs: list[PendingJob], pace: Pace, clock: 
         tell_of_jobs(slipped, cause, key)
 
 
+def _promise_own_finish(job: PendingJob, slack: Slack) -> bool:
+    """Return whether the job ends after the file says."""
+    finish = job.fields.pop("finish", None)
+    date = job.dates.pop("finish", None)
+    if finish is None or math.isclose(finish, job.finish, rel_tol=ROUNDING, abs_tol=slack.second / 2):
+        return False
+    if "due" not in job.fields:
+        job.fields["due"] = finish
+        if date is not None:
+            job.dates["due"] = date
+    return job.finish > finish + slack.minute
+
+
+def _cancelled_starts(plan: JobTable, station: Station, clock: Clock | None) -> list[float]:
+    """Return when the jobs that were left out as cancelled would have started on a machine, in order."""
+    rows = [one.row for one in plan.left_out if one.is_cancelled]
+    if not rows or "start" not in plan.used:
+        return []
+    if "machine" in plan.used:
+        machine = Spellings([station.name or ""])
+        rows = [row for row in rows if machine.find(plan.text(row, plan.used["machine"]))]
+    times = TimeColumn(plan, plan.used["start"], "start")
+    starts = []
+    for row in rows:
+        with suppress(InputError), listening():  # A row that does not count may hold anything.
+            starts.append(times.time(row, clock.unit if clock else plan.layout.unit or plan.unit, clock))
+    return sorted(start for start in starts if start is not None)
+
+
+def tell_of_missing_room(jobs: list[PendingJob]) -> None:
+    if jobs:
+        found = f"the plan's starts leave no room for the changeover before {plural(len(jobs), 'job')}"
+        tell_of_jobs(jobs, f"{found}. They still fix the order and the promises, but the work is pushed back", "start")
+
+
 def tell_of_jobs(jobs: list[PendingJob], cause: str, role: str) -> None:
-    table = jobs[0].table
     names = listed([quote(job.name) for job in jobs], 3)
-    title = table.columns.title(table.used.get(role)) or None
-    tell(Note(f"{cause}: {names}", table.table.source, title, jobs[0].entry.row.number, topic=role))
+    tell(jobs[0].note(f"{cause}: {names}", role))
 
 
 def _refuse_overlaps(plan: JobTable, jobs: list[PendingJob], slack: float, clock: Clock | None) -> None:
@@ -94,8 +156,8 @@ def _refuse_overlaps(plan: JobTable, jobs: list[PendingJob], slack: float, clock
         shown = clock.format(start, starting=True) if clock else f"{start:g}"
         other = f"job {quote(ahead.name)} in {plan.table.row_word} {ahead.entry.row.number}"
         cause = f"job {quote(job.name)} starts at {shown}, before {other} ends"
-        way_out = keep_one_machine(plan.columns, ahead.entry.row, job.entry.row)
-        machines = plan.columns.meaning("machine")
+        way_out = keep_one_machine(plan.columns, ahead.entry.row, job.entry.row, or_all=True)
+        machines = machine_columns(plan.columns)
         if machines and not way_out.answers:
             cause += f", on the same {quote(plan.columns.title(machines[0]))}"
         raise plan.table.error(

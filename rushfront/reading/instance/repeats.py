@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 from core.errors import InputError
 from rushfront.notes import Answer
 from rushfront.reading.columns.headers import Columns
+from rushfront.reading.columns.hints import hint_of
 from rushfront.reading.columns.selection import as_test, values_of
 from rushfront.reading.options.layout import as_flags
 from rushfront.reading.table.cells import Row, Table, as_text, quote
@@ -29,23 +30,48 @@ def refuse_repeat(jobs: NamedRows, first: Row, row: Row) -> InputError:
     """Return the refusal of a row that has the name of an earlier one."""
     way_out = keep_one_machine(jobs.columns, first, row)
     if not way_out.answers:
-        way_out = _join_a_column(jobs)
+        counted_once = _count_once(jobs.columns, first, row)
+        joined = _join_a_column(jobs)
+        way_out = WayOut(joined.text + counted_once.text, joined.answers + counted_once.answers)
     cause = f"duplicate job name {quote(jobs.name(row))}, also in {jobs.table.row_word} {first.number}"
     title = jobs.columns.title(jobs.columns.used["job"])
     return jobs.table.error(row, cause + way_out.text, title, way_out.answers)
 
 
-def keep_one_machine(columns: Columns, one: Row, other: Row) -> WayOut:
-    """Say how to keep one machine, if two rows are for different ones."""
-    for column in columns.meaning("machine"):
+def machine_columns(columns: Columns) -> list[int]:
+    """Return the column of machines, or those that may be it."""
+    if "machine" in columns.used:
+        return [columns.used["machine"]]
+    return [column for column, title in enumerate(columns.titles) if hint_of(title) == "machine"]
+
+
+def keep_one_machine(columns: Columns, one: Row, other: Row, or_all: bool = False) -> WayOut:
+    """Say how to keep one machine, if two rows are for different ones. `or_all` also offers to plan them together."""
+    for column in machine_columns(columns):
         names = values_of([one, other], column)
         if len(names) > 1:
             differ = f"{quote(columns.title(column))} ({quote(names[0])} and {quote(names[1])})"
             answers = tuple(Answer(f"Keep {name}", {"where": [as_test(columns, column, [name])]}) for name in names)
-            return WayOut(
-                f". The rows differ in {differ}; keep one machine with {as_flags(answers[0].options)}", answers
-            )
+            text = f". The rows differ in {differ}; keep one machine with {as_flags(answers[0].options)}"
+            if or_all and "machine" not in columns.used:
+                together = Answer("They can do each other's jobs", {"machine_column": columns.choice(column)})
+                text += f" or, if they can do each other's jobs, give {as_flags(together.options)}"
+                answers += (together,)
+            return WayOut(text, answers)
     return WayOut()
+
+
+def is_same_job(columns: Columns, one: Row, other: Row) -> bool:
+    """Whether two rows agree in all that is read from them."""
+    return all(as_text(one.cell(column)) == as_text(other.cell(column)) for column in columns.used.values())
+
+
+def _count_once(columns: Columns, one: Row, other: Row) -> WayOut:
+    if not is_same_job(columns, one, other):
+        return WayOut()
+    options = {"repeated_rows": "once"}
+    text = f". The rows agree in duration; if they are one job, count it once with {as_flags(options)}"
+    return WayOut(text, (Answer("They are one job", options),))
 
 
 def _join_a_column(jobs: NamedRows) -> WayOut:

@@ -1,14 +1,18 @@
 """Apply the options that pick columns and rows to one table of jobs, or to a plan and a table of new jobs."""
 
-from core.errors import InputError
+from functools import cache
+
+from core.errors import InputError, LimitError
+from core.instance import MAX_JOBS
 from core.text.formatting import listed
 from rushfront.notes import Note, tell
 from rushfront.reading.columns.headers import Columns, chosen_columns, name_columns
+from rushfront.reading.columns.hints import hint_of
 from rushfront.reading.columns.roles import missing_column, usual_kind
 from rushfront.reading.columns.selection import Test, parse_test, select_rows, unknown_values, values_of
-from rushfront.reading.columns.vocabulary import field_of
+from rushfront.reading.columns.vocabulary import is_cancelled
 from rushfront.reading.instance.exports import Export
-from rushfront.reading.instance.jobs import JobTable, name_key
+from rushfront.reading.instance.jobs import JobTable, LeftOut, name_key
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.table.cells import Row, as_text, quote
 
@@ -18,24 +22,32 @@ def read_tables(opened: list[Export], layout: Layout) -> list[JobTable]:
     _check_choices(opened)
     needs_kinds = len(opened) == 1 and not layout.new_jobs
     tables: list[JobTable] = []
-    for source, tests in zip(opened, find_tests(opened), strict=True):
-        rows = select_rows(source.table, source.columns, tests, source.layout.hidden_rows)
-        _tell_of_lost_orders(source, tests, rows)
+    tests = _tests_by_text(opened)
+    kept = [select_rows(one.table, one.columns, list(tests[one].values()), one.layout.hidden_rows) for one in opened]
+    if len(kept) > 1 and (count := sum(map(len, kept))) > MAX_JOBS:
+        raise LimitError(f"the two tables have {count:,} rows, and the limit is {MAX_JOBS:,} jobs")
+    for source, rows in zip(opened, kept, strict=True):
         before = {job.name for table in tables for job in table.jobs}
-        table = source.job_table(source.table, source.columns, rows, source.layout, needs_kinds, before)
-        table.tested = {test.column for test in tests if test.keeps}
+        left_out = _left_out(source, tests[source], rows)
+        table = source.job_table(source.table, source.columns, rows, source.layout, needs_kinds, before, left_out)
+        table.tested = {test.column for test in tests[source].values() if test.keeps}
+        _tell_of_lost_orders(source, list(tests[source].values()), table.rows)
         tables.append(table)
     plan = tables[0]
-    if needs_kinds and "kind" not in plan.used and not opened[0].is_ours:
+    if needs_kinds and "kind" not in plan.used and not (opened[0].is_ours or layout.needs_no_new_order):
         raise missing_column(plan.table, plan.columns.header, "kind", plan.layout.chosen)
     for table in tables[1:]:
-        _check_new(plan, table)
+        check_new(plan, table)
     return tables
 
 
 def find_tests(opened: list[Export]) -> list[list[Test]]:
     """Return each table's tests. A test may be meant for only one of two tables."""
-    tests: dict[Export, list[Test]] = {source: [] for source in opened}
+    return [list(tests.values()) for tests in _tests_by_text(opened).values()]
+
+
+def _tests_by_text(opened: list[Export]) -> dict[Export, dict[str, Test]]:
+    tests: dict[Export, dict[str, Test]] = {source: {} for source in opened}
     for text in dict.fromkeys(text for source in opened for text in source.layout.where or ()):
         found = {}
         for source in opened:
@@ -43,10 +55,24 @@ def find_tests(opened: list[Export]) -> list[list[Test]]:
                 continue
             if test := parse_test(source.columns.header, text, source.columns.body):
                 found[source] = test
-                tests[source].append(test)
+                tests[source][text] = test
         if not opened[0].is_ours:  # The test may be one of the export that the schedule came from.
             _check_test(text, found, opened[0])
-    return list(tests.values())
+    return tests
+
+
+def _left_out(source: Export, tests: dict[str, Test], rows: list[Row]) -> list[LeftOut]:
+    kept = {row.number for row in rows}
+    says_cancelled = cache(is_cancelled)
+    found = []
+    for row in source.columns.body:
+        if row.number in kept:
+            continue
+        failed = {text: as_text(row.cell(test.column)) for text, test in tests.items() if not test.passes(row)}
+        if failed:
+            cells = failed.values()
+            found.append(LeftOut(row, next(iter(failed)), not any(cells), all(map(says_cancelled, cells))))
+    return found
 
 
 def _check_test(text: str, found: dict[Export, Test], plan: Export) -> None:
@@ -77,7 +103,7 @@ def _tell_of_lost_orders(source: Export, tests: list[Test], rows: list[Row]) -> 
     columns = source.columns
     for test in tests:
         title = columns.title(test.column)
-        if not test.keeps or field_of(title) != "machine":
+        if not test.keeps or hint_of(title) != "machine":
             continue
         kept = {row.number for row in rows}
         blank = [row for row in columns.body if row.number not in kept and row.cell(test.column) == ""]
@@ -92,7 +118,7 @@ def _is_marked_new(columns: Columns, row: Row) -> bool:
     return "new" in kinds
 
 
-def _check_new(plan: JobTable, new: JobTable) -> None:
+def check_new(plan: JobTable, new: JobTable) -> None:
     planned_rows = {name_key(job.name): job.row for job in plan.jobs}
     for job in new.jobs:
         if other := planned_rows.get(name_key(job.name)):

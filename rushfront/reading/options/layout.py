@@ -97,6 +97,7 @@ class Layout:
     sheet: Any = _option(FILES, "NAME", "The sheet of JOBS, by name or number.")
     new_sheet: Any = _option(FILES, "NAME", "The sheet of NEW.")
     hidden_rows: Any = _option(FILES, "WHAT", "read or skip a sheet's hidden rows.")
+    repeated_rows: Any = _option(FILES, "WHAT", "once: rows that agree in all that is read are one job.")
     date_order: Any = _option(FILES, "ORDER", "dmy, mdy or ymd, to settle 03/04/26.")
     midnight: Any = _option(FILES, "END", "start or end: what 00:00 means in a due date or a finish.")
     time_format: Any = _option(FILES, "FORM", "h:mm or m:ss, to settle 45:00.")
@@ -106,6 +107,8 @@ class Layout:
 
     #: The options whose values came from a shop file.
     from_shop: frozenset[str] = frozenset()
+    #: Whether a table that marks no row as new is all plan. By default that is taken for a slip.
+    plan_only: bool = False
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -130,6 +133,12 @@ class Layout:
         """The caller's own choice of column for some of the roles."""
         return {role: column for role in ROLES if (column := getattr(self, f"{role}_column")) is not None}
 
+    @property
+    def needs_no_new_order(self) -> bool:
+        """Whether there is a question to answer, even if no row is marked as new."""
+        events = (getattr(self, name) for name, option in OPTIONS.items() if option.metadata["panel"] == EVENTS)
+        return bool(self.plan_only or self.add or any(events))
+
     def without_the_shops_columns(self) -> "Layout":
         """A shop file describes the shop's export, and not the schedules that we write."""
         dropped: dict[str, Any] = {name: None for name in self.from_shop if _describes_the_export(name)}
@@ -143,6 +152,7 @@ _CHOICES = {
     "time_format": ("h:mm", "m:ss"),
     "midnight": ("start", "end"),
     "idle": ("keep", "free"),
+    "repeated_rows": ("refuse", "once"),
 }
 
 

@@ -1,29 +1,50 @@
 """The shop file: options in TOML, so that the daily command stays short."""
 
 import difflib
+import os
 import re
-import tomllib
 from dataclasses import replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.errors import InputError
 from rushfront.reading.bytes.encodings import decode
+from rushfront.reading.bytes.sources import read_content
+from rushfront.reading.bytes.toml import MAX_CHARACTERS as MAX_CHARACTERS
+from rushfront.reading.bytes.toml import parse_toml
 from rushfront.reading.options.layout import OPTIONS, Layout, flag_of
-from rushfront.reading.table.files import read_content
 
-#: The keys that only `rushfront solve` uses.
-SOLVE_KEYS = {"disruption": str, "reorder": bool, "budget": float, "gap": float, "time_limit": float, "method": str}
-SOLVE_KEYS |= {"seed": int, "workers": int}
-MAX_CHARACTERS = 1 << 20
-_NAMES = {name: name for name in (*OPTIONS, *SOLVE_KEYS) if name != "shop"} | {"new": "new_jobs"}
-_TYPES: dict[type, tuple[tuple[type, ...], str]] = {
-    str: ((str, int), "text"),
-    float: ((int, float), "a number"),
-    int: ((int,), "a whole number"),
-    bool: ((bool,), "true or false"),
-    list: ((str, int, list), "text, or a list of texts"),
-    dict: ((str, dict), "text or a table"),
+#: The keys that only the commands which solve use.
+SOLVE_KEYS: dict[str, type] = {
+    "disruption": str,
+    "reorder": bool,
+    "moves": int,
+    "budget": float,
+    "gap": float,
+    "time_limit": float,
+    "method": str,
+    "seed": int,
+    "workers": int,
+}
+_NAMES = {name: name for name in (*OPTIONS, *SOLVE_KEYS) if name != "shop"} | {"new": "new_jobs", "next": "next_job"}
+#: What the caller gives for these adds to the file's, so that a breakdown does not undo the holidays.
+_ADDING_UP = ("down", "overtime", "machine")
+#: These take a date or a decimal number as well.
+_TIMES = ("now", "clock", "free_at", "down", "overtime", "changeovers")
+
+
+class _Form(NamedTuple):
+    types: tuple[type, ...]
+    called: str
+
+
+_FORMS: dict[type, _Form] = {
+    str: _Form((str, int), "text"),
+    float: _Form((int, float), "a number"),
+    int: _Form((int,), "a whole number"),
+    bool: _Form((bool,), "true or false"),
+    list: _Form((str, int, list), "text, or a list of texts"),
+    dict: _Form((str, dict), "text or a table"),
 }
 
 
@@ -32,38 +53,35 @@ def with_shop(layout: Layout) -> tuple[Layout, dict[str, Any]]:
     if layout.shop is None:
         return layout, {}
     data, source = read_content(layout.shop)
-    values = parse_shop(decode(data, source)[0] if isinstance(data, bytes) else data, source)
+    text = decode(data, source)[0] if isinstance(data, bytes) else data
+    values = parse_shop(text, source)
     solving = {name: values.pop(name) for name in SOLVE_KEYS if name in values}
+    if "changeovers" in values:
+        values["changeovers"] = _beside(layout.shop, values["changeovers"])
     shop = Layout(**values)
     taken = {name: getattr(shop, name) for name in values if getattr(layout, name) is None}
-    layout = replace(layout, **taken, shop=None, from_shop=frozenset(taken))
+    joined: dict[str, Any] = {}
+    for name in _ADDING_UP:
+        if name in values and name not in taken:
+            joined[name] = [*getattr(shop, name), *getattr(layout, name)]
     if shop.where and "where" not in taken:  # A test of another column still holds.
         own = {_column(test) for test in layout.where}
-        layout = replace(layout, where=[*(test for test in shop.where if _column(test) not in own), *layout.where])
-    return layout, solving
+        joined["where"] = [*(test for test in shop.where if _column(test) not in own), *layout.where]
+    return replace(layout, **taken, **joined, shop=None, from_shop=frozenset(taken)), solving
 
 
 def parse_shop(text: str, source: str) -> dict[str, Any]:
     """Return the options by their names in Python."""
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(f"{source}: a shop file holds at most {MAX_CHARACTERS:,} characters")
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: this is not valid TOML: {error}") from None
     values: dict[str, Any] = {}
-    for key, value in document.items():
+    for key, value in parse_toml(text, source).items():
         try:
-            if (name := _NAMES.get(key.replace("-", "_"))) is None:
-                close = difflib.get_close_matches(key[:50], [key_of(name) for name in _NAMES.values()], 1)
-                raise InputError(f"there is no option {key!r}" + "".join(f"; did you mean {one}?" for one in close))
+            name = _name_of(key)
             if name in values:
                 raise InputError(f"{key} is given twice")
-            values[name] = _checked(key, name, value)
+            _check(key, name, value)
         except InputError as error:
-            found = re.search(rf"^[ \t\[\"']*{re.escape(key)}(?![\w-])", text, re.MULTILINE)
-            line = f", line {text.count(chr(10), 0, found.start()) + 1}" if found else ""
-            raise InputError(f"{source}{line}: {error}") from None
+            raise InputError(f"{source}{_line_of(key, text)}: {error}") from None
+        values[name] = value
     return values
 
 
@@ -71,16 +89,50 @@ def key_of(name: str) -> str:
     return flag_of(name).lstrip("-") if name in OPTIONS else name.replace("_", "-")
 
 
-def _checked(key: str, name: str, value: Any) -> Any:
-    allowed, wanted = _TYPES[SOLVE_KEYS.get(name) or OPTIONS[name].metadata["type"]]
-    is_moment = name in ("now", "clock") and isinstance(value, date | float)
-    parts = value if isinstance(value, list) else value.values() if isinstance(value, dict) else ()
-    if not (type(value) in allowed or is_moment) or any(type(part) not in (str, int, float) for part in parts):
-        raise InputError(f"{key} must be {wanted}, not {value!r}")
-    if name in OPTIONS:
-        Layout(**{name: value})
+def _beside(shop: Any, value: Any) -> Any:
+    """A file that the shop file names is looked for in its own folder first."""
+    if isinstance(shop, str | os.PathLike) and isinstance(value, str):
+        path = os.path.join(os.path.dirname(shop), value)
+        if os.path.isfile(path):
+            return path
     return value
 
 
+def _name_of(key: str) -> str:
+    if name := _NAMES.get(key.replace("-", "_")):
+        return name
+    close = difflib.get_close_matches(key[:50], [key_of(name) for name in _NAMES.values()], 1)
+    hint = f"; did you mean {close[0]}?" if close else ""
+    raise InputError(f"there is no option {key!r}{hint}")
+
+
+def _line_of(key: str, text: str) -> str:
+    found = re.search(rf"^[ \t\[\"']*{re.escape(key)}(?![\w-])", text, re.MULTILINE)
+    if found is None:
+        return ""
+    number = text.count("\n", 0, found.start()) + 1
+    return f", line {number}"
+
+
+def _check(key: str, name: str, value: Any) -> None:
+    if name == "budget" and value == "least":
+        return
+    form = _FORMS[SOLVE_KEYS.get(name) or OPTIONS[name].metadata["type"]]
+    parts: Any = ()
+    if isinstance(value, list | dict):
+        parts = value.values() if isinstance(value, dict) else value
+    is_by_machine = name in ("free_at", "set_up_for") and isinstance(value, dict)
+    has_form = type(value) in form.types or _is_time(name, value) or is_by_machine
+    if not has_form or not all(type(part) in (str, int, float) or _is_time(name, part) for part in parts):
+        raise InputError(f"{key} must be {form.called}, not {value!r}")
+    if name in OPTIONS:
+        Layout(**{name: value})
+
+
+def _is_time(name: str, value: Any) -> bool:
+    return name in _TIMES and isinstance(value, date | float)
+
+
 def _column(test: str) -> str:
-    return test.partition("=")[0].rstrip("! ").strip().casefold()
+    name, _, _ = test.partition("=")
+    return name.rstrip("! ").strip().casefold()

@@ -4,15 +4,16 @@ from contextlib import suppress
 from datetime import datetime
 
 from core.errors import InputError
+from core.tables import DATED_FIELDS
 from rushfront.calendar.clock import Clock
 from rushfront.calendar.dates import DateReader, parse_moment
+from rushfront.calendar.rules import as_stored
 from rushfront.notes import Note, tell
 from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.unit_and_clock import settle_clock
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.table.cells import as_text, quote, unguard_formula
-
-DATED_FIELDS = ("due", "deadline", "release")
+from rushfront.reading.table.shapes import looks_numeric
 
 
 def written_clock(tables: list[JobTable], layout: Layout, unit: str | None) -> Clock | None:
@@ -41,8 +42,11 @@ def differ(one: datetime, other: datetime) -> bool:
 
 def _needs_a_clock(tables: list[JobTable], layout: Layout) -> bool:
     is_dated = any(field in table.used for table in tables for field in DATED_FIELDS)
-    is_date = layout.now is not None and DateReader([], "dmy").moment(layout.now) is not None
-    return bool(is_dated or is_date or layout.shifts or layout.timezone)
+    times = [layout.now, *(text.rpartition("=")[2] for text in layout.free_at or ())]
+    has_date = any(time is not None and DateReader([], "dmy").moment(time) is not None for time in times)
+    return bool(
+        is_dated or has_date or layout.shifts or layout.timezone or layout.down or layout.overtime or layout.add
+    )
 
 
 def _clock_of_the_dates(plan: JobTable, layout: Layout, unit: str) -> Clock | None:
@@ -61,7 +65,9 @@ def _stored_clock(plan: JobTable, unit: str | None) -> Clock:
         return unguard_formula(as_text(value)) if value else None
 
     try:
-        return Clock(plan.setting("clock"), str(unit), shifts=text("shifts"), timezone=text("timezone"))
+        shifts = text("shifts")
+        clock = Clock(plan.setting("clock"), str(unit), shifts=shifts and as_stored(shifts), timezone=text("timezone"))
+        return clock.with_events(down=text("down"), overtime=text("overtime"))
     except InputError as error:
         raise InputError(f"{plan.table.source}: {error}") from None
 
@@ -71,7 +77,7 @@ def _agreeing_clock(plan: JobTable, stored: Clock, layout: Layout) -> Clock:
     if repr(given) != repr(stored) and any(given.format(time) != stored.format(time) for time in _times(plan)):
         raise InputError(
             f"{plan.table.source}: its times count on {stored!r}, and another clock or other shifts would move its "
-            "dates. Leave those options out, or start again from an export"
+            "dates. Give changes to the working hours as --down or --overtime, or start again from an export"
         )
     return given
 
@@ -82,7 +88,10 @@ def _with_options(stored: Clock, layout: Layout) -> Clock:
         start = parse_moment("the clock", layout.clock, layout.date_order)
     if start.tzinfo is None and not layout.timezone:
         start = start.replace(tzinfo=stored.start.tzinfo)
-    return Clock(start, stored.unit, shifts=layout.shifts or stored.shifts, timezone=layout.timezone or stored.timezone)
+    clock = Clock(
+        start, stored.unit, shifts=layout.shifts or stored.shifts, timezone=layout.timezone or stored.timezone
+    )
+    return clock.with_events(down=stored.down, overtime=stored.overtime)
 
 
 def _times(plan: JobTable) -> list[float]:
@@ -91,17 +100,34 @@ def _times(plan: JobTable) -> list[float]:
     for field in DATED_FIELDS:
         if field in plan.used:
             column = plan.used[field]
-            dated = [job for job in plan.jobs if job.row.cell(column) != ""]
+            dated = [job for job in plan.jobs if looks_numeric(job.row.cell(column))]
             times += plan.numbers(plan.columns.title(column).casefold(), dated)
     return times
 
 
+def has_its_calendar(plan: JobTable, clock: Clock) -> bool:
+    """Whether the schedule's dates are those of this clock."""
+    finishes = _last_finish(plan, clock)
+    return finishes is not None and not differ(*finishes)
+
+
+def _last_finish(plan: JobTable, clock: Clock) -> tuple[datetime, datetime] | None:
+    """Return the last finish on a clock, and as it is written. A spreadsheet may have respelt that."""
+    found = []
+    for order in ("dmy", "mdy"):
+        with suppress(InputError, IndexError):
+            last = plan.jobs[-1]
+            written = parse_moment("", last.row.cell(plan.columns.named("finish_at")), order)
+            today = clock.at(plan.numbers("finish", [last])[0])
+            found.append((today.replace(tzinfo=None), written.replace(tzinfo=None)))
+    return min(found, key=lambda pair: abs(pair[0] - pair[1]), default=None)
+
+
 def _tell_of_moved_dates(plan: JobTable, stored: Clock) -> None:
     """Editing or deleting the calendar's columns moves every date, and the last finish shows it."""
-    with suppress(InputError, IndexError):
+    finishes = _last_finish(plan, stored)
+    if finishes is not None and differ(*finishes):
+        today, written = finishes
         last = plan.jobs[-1]
-        written = parse_moment("", last.row.cell(plan.columns.named("finish_at"))).replace(tzinfo=None)
-        today = stored.at(plan.numbers("finish", [last])[0]).replace(tzinfo=None)
-        if differ(today, written):
-            text = f"its clock, shifts and timezone end job {quote(last.name)} at {today}, not at {written} as written"
-            tell(Note(text, plan.table.source, "finish_at", last.row.number, topic="clock"))
+        text = f"its clock, shifts and timezone end job {quote(last.name)} at {today}, not at {written} as written"
+        tell(Note(text, plan.table.source, "finish_at", last.row.number, topic="clock"))

@@ -7,7 +7,7 @@ from core.errors import InputError
 from core.instance import MAX_JOBS
 from core.tables import SCHEDULE_COLUMNS
 from rushfront.notes import listening
-from rushfront.reading.bytes.sources import Source, is_frame, read_content
+from rushfront.reading.bytes.sources import Content, Source, is_frame, read_content
 from rushfront.reading.columns.headers import rate_header
 from rushfront.reading.columns.vocabulary import header_rank
 from rushfront.reading.instance.exports import Export
@@ -32,7 +32,8 @@ def open_source(source: Source, layout: Layout, sheet_option: str = "sheet") -> 
         if _reader_of(trial) is WrittenSchedule:
             return WrittenSchedule(trial, layout)
     table = parse_table(data, name, wanted, getattr(layout, sheet_option), layout.encoding)
-    return _reader_of(table)(table, layout)
+    is_sheet = table.delimiter is None and table.settings is None
+    return _reader_of(table)(table, layout, Content(data, name) if is_sheet else None)
 
 
 def _reader_of(table: Table) -> type[Export]:

@@ -3,14 +3,20 @@
 import re
 from typing import Any
 
-from core.errors import InputError
-from core.job import FIELDS
+from core.errors import InputError, check_number
+from core.job import FIELDS, NAMING_FIELDS
+from core.tables import OWN_RELEASE, SETTINGS_ROLE
 from core.text.formatting import listed
 from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.table.cells import Row, as_text, quote
 from rushfront.reading.table.json_tables import FORMAT
 
-_TIMES = ("start", "finish", "promised", "start_at", "finish_at", "promised_at")
+_OUR_COLUMNS = (
+    *("start", "finish", "promised", "start_at", "finish_at", "promised_at"),
+    *("due_at", "deadline_at", "release_at", OWN_RELEASE),
+    *("changeover", "overrun", "changeovers", "machines", "free_at", "now", "down", "overtime"),
+    *("delay", "role", "a", "b", "unit", "clock", "shifts", "timezone", "format"),
+)
 
 
 class ScheduleTable(JobTable):
@@ -29,15 +35,24 @@ class ScheduleTable(JobTable):
             return value
         return self.numbers(name, self.jobs[:1])[0] if self.jobs else None
 
+    def role(self, row: Row) -> str:
+        return as_text(row.cell(self._role))
+
+    def written_now(self) -> float | None:
+        """Return the time at which it was written, which only format 3 states."""
+        now = self.number_setting("now") if self.format >= 3 else None
+        return None if now is None else check_number(f"{self.table.source}: now", now)
+
     def _prepare(self) -> None:
         self._declined: list[str] = []
         self._role = self.columns.named("role")
-        self.own_columns = {column for name in _TIMES if (column := self.columns.named(name)) is not None}
+        self.own_columns = {column for name in _OUR_COLUMNS if (column := self.columns.named(name)) is not None}
         for role in ("start", "finish", "quantity", "setup"):
             self.used.pop(role, None)
         self.format = self._format()
-        if self.format == 2:
-            for field in FIELDS:
+        self.rows = [row for row in self.rows if self.role(row) != SETTINGS_ROLE]
+        if self.format >= 2:
+            for field in FIELDS if self.format == 2 else FIELDS + NAMING_FIELDS:
                 column = self.columns.named(field)
                 if column is not None:
                     self.used.setdefault(field.removesuffix("_cost"), column)
@@ -51,11 +66,11 @@ class ScheduleTable(JobTable):
         return int(text)
 
     def _is_marked_as_job(self, row: Row) -> bool:
-        has_role = row.cell(self._role) in ("frozen", "planned", "new") and self._has_work(row)
+        has_role = self.role(row) in ("frozen", "planned", "new") and self._has_work(row)
         return has_role or super()._is_marked_as_job(row)
 
     def _counts(self, name: str, row: Row) -> bool:
-        if row.cell(self._role) == "declined":
+        if self.role(row) == "declined":
             self._declined.append(name)
             return False
         return True

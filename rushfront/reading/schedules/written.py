@@ -5,12 +5,16 @@ from dataclasses import replace
 from core.errors import InputError
 from rushfront.calendar.clock import Clock
 from rushfront.notes import Note, tell
+from rushfront.reading.bytes.sources import Content
 from rushfront.reading.instance.exports import Export
 from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.pending import Pace, PendingJob
 from rushfront.reading.instance.plan import Plan
+from rushfront.reading.instance.plant import Plant
 from rushfront.reading.options.layout import Layout
-from rushfront.reading.schedules.calendar import written_clock
+from rushfront.reading.schedules.calendar import has_its_calendar, written_clock
+from rushfront.reading.schedules.edits import end_edges_with_their_day, read_dates, tell_of_edited_promises
+from rushfront.reading.schedules.plant import stored_plant
 from rushfront.reading.schedules.rows import ScheduleTable
 from rushfront.reading.schedules.times import AFRESH, follow_written_times
 from rushfront.reading.table.cells import Table
@@ -22,11 +26,11 @@ class WrittenSchedule(Export):
     job_table = ScheduleTable
     is_ours = True
 
-    def __init__(self, table: Table, layout: Layout) -> None:
+    def __init__(self, table: Table, layout: Layout, workbook: Content | None = None) -> None:
         layout = layout.without_the_shops_columns()
         if table.delimiter != ";":  # Only a spreadsheet program, which then uses semicolons, changes the decimals.
             layout = replace(layout, decimal=None)
-        super().__init__(table, layout)
+        super().__init__(table, layout, workbook)
 
     def unit(self, tables: list[JobTable], layout: Layout) -> str | None:
         unit = super().unit(tables, layout)
@@ -38,12 +42,28 @@ class WrittenSchedule(Export):
     def clock(self, tables: list[JobTable], layout: Layout, unit: str | None) -> Clock | None:
         return written_clock(tables, layout, unit)
 
-    def plan(self, table: JobTable, jobs: list[PendingJob], pace: Pace, clock: Clock | None) -> Plan:
-        for job in jobs:  # An order that was accepted can no longer be declined.
-            job.fields.pop("decline_cost", None)
-        return follow_written_times(table, jobs, pace)
+    def stored_plant(self, table: JobTable) -> Plant:
+        return stored_plant(table)
+
+    def plan(self, table: JobTable, jobs: list[PendingJob], plant: Plant, pace: Pace, clock: Clock | None) -> Plan:
+        assert isinstance(table, ScheduleTable)
+        if table.layout.plan_order == "spt":
+            jobs.sort(key=lambda job: job.duration)
+        for job in jobs:
+            job.fields.pop("decline_cost", None)  # An order that was accepted can no longer be declined.
+            if job.machine and job.eligible and job.eligible[job.machine]:  # An edit of the duration goes first.
+                job.eligible[job.machine] = job.duration
+        if clock is not None and has_its_calendar(table, clock):
+            read_dates(table, jobs, clock)
+            tell_of_edited_promises(table, jobs, clock)
+        return follow_written_times(table, jobs, plant, pace)
+
+    def find_dates(self, table: JobTable, jobs: list[PendingJob], clock: Clock, today: Clock) -> None:
+        end_edges_with_their_day(table, jobs, clock, today)
 
     def default_now(self, plan: Plan) -> float:
+        if plan.now is not None:
+            return plan.now
         role = self.columns.named("role")
         if plan.idle_until:
             text = f"the machine stood idle until {plan.idle_until:g}, so that is taken as now; give --now to change it"

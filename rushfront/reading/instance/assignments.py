@@ -1,0 +1,231 @@
+"""Each job's family, its machine, and the machines where it may run."""
+
+import json
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from core.changeovers import ANY_FAMILY, MAX_FAMILIES, Changeovers
+from core.errors import InputError, LimitError
+from core.machine import MAX_MACHINES
+from core.text.formatting import listed
+from rushfront.notes import Answer, Note, tell
+from rushfront.reading.columns.selection import check_cells
+from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.instance.pending import PendingJob
+from rushfront.reading.instance.plant import Plant, Spellings, Station
+from rushfront.reading.options.layout import Layout, as_flags
+from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.values.lengths import AmountReader
+
+#: What a cell has for no machine, or for any.
+_NO_NAME = re.compile(r"[-–—?*]*|n/?a|none|null|nan|tbd|any|all|unassigned", re.IGNORECASE)
+#: A comma parts two machines, unless it is the decimal mark of a duration.
+_ONE_ELIGIBLE = re.compile(r"([^=,;|\n]+)(?:=\s*(\d+,\d+(?![^,;|\n]*=)[^,;|\n]*|[^,;|\n]*))?")
+
+
+def use_plain_headers(tables: list[JobTable], has_changeovers: bool, has_machines: bool) -> None:
+    """Once changeovers or machines count, a header that says just "family", say, needs no option of its own."""
+    for table in tables:
+        roles = ["family"] if has_changeovers else []
+        if has_machines and table is not tables[0]:
+            roles += ["machine", "eligible"]
+        for role in roles:
+            column = table.columns.named(role)
+            if column is not None and role not in table.used:
+                table.used[role] = column
+                for job in table.jobs:
+                    check_cells(table.table, job.row, [column])
+
+
+def families_in(tables: list[JobTable]) -> set[str]:
+    named = [table for table in tables if "family" in table.used]
+    return {table.text(job.row, table.used["family"]) for table in named for job in table.jobs} - {""}
+
+
+class Assigner:
+    """Fills in the jobs, and gathers the plant from them. `stored` is what a written schedule holds."""
+
+    def __init__(self, stored: Plant, changeovers: Changeovers | None, layout: Layout, unit: str | None) -> None:
+        self._layout = layout
+        self._unit = unit
+        self._changeovers = changeovers
+        self._stations = {station.name: station for station in stored.stations}
+        self._machines = Spellings(stored.names)
+        in_pairs = [name for pair in changeovers for name in pair] if isinstance(changeovers, Mapping) else []
+        self._families = Spellings([*in_pairs, *stored.families])
+        self._readers: dict[JobTable, AmountReader] = {}
+
+    def plant(self, planned: list[PendingJob], new: list[PendingJob]) -> Plant:
+        for job in planned:
+            self._place(job)
+        for name in self._layout.machine or ():
+            if planned and not self._stations.keys() - {None}:
+                raise InputError("--machine adds to the machines that --machine-column gives, so give that too")
+            self._add_machine(name.strip())
+        for job in new:
+            self._place_new(job)
+        if len(self._stations) > 1:
+            self._stations.pop(None, None)
+        plant = Plant(list(self._stations.values()) or [Station(None)], self._changeovers)
+        self._check_count(plant)
+        unknown: dict[str, PendingJob] = {}
+        for job in planned + new:
+            self._describe(job, unknown)
+        for job in planned:
+            _check_home(job, plant)
+        _tell_of_unknown_machines(unknown)
+        self._set_up(plant)
+        plant.families = self._all_families(planned + new, plant)
+        return plant
+
+    def assign(self, job: PendingJob) -> None:
+        """Fill in one more new job, which must make do with the machines that there are."""
+        unknown: dict[str, PendingJob] = {}
+        self._describe(job, unknown)
+        _tell_of_unknown_machines(unknown)
+
+    def _cell(self, job: PendingJob, role: str) -> str:
+        if role not in job.table.used:
+            return ""
+        return job.table.text(job.entry.row, job.table.used[role])
+
+    def _is_blank(self, text: str) -> bool:
+        return bool(_NO_NAME.fullmatch(text)) and self._machines.find(text) is None
+
+    def _add_machine(self, text: str) -> str:
+        name = self._machines.add(text)
+        if name not in self._stations:
+            self._stations[name] = Station(name)
+        return name
+
+    def _place(self, job: PendingJob) -> None:
+        text = self._cell(job, "machine")
+        if text and not self._is_blank(text):
+            job.machine = self._add_machine(text)
+
+    def _place_new(self, job: PendingJob) -> None:
+        known = set(self._stations)
+        self._place(job)
+        if known and job.machine is not None and job.machine not in known:
+            text = f"the new job {quote(job.name)} names {quote(job.machine)}, which is added as a machine with no plan"
+            answers = (Answer("That is right", {"machine": [job.machine]}),)
+            way_out = f"check the spelling, or confirm it with {as_flags(answers[0].options)}"
+            tell(job.note(f"{text}; {way_out}", "machine", answers))
+
+    def _check_count(self, plant: Plant) -> None:
+        if len(plant.stations) > MAX_MACHINES:
+            count = f"there are {len(plant.stations):,} machines, and the limit is {MAX_MACHINES}"
+            raise LimitError(f"{count}; check --machine-column, or keep some with --where")
+
+    def _describe(self, job: PendingJob, unknown: dict[str, PendingJob]) -> None:
+        if family := self._cell(job, "family"):
+            job.family = self._families.add(family)
+        if self._changeovers is not None and job.family in (None, ANY_FAMILY):
+            way_out = "" if "family" in job.table.used else "; name their column with --family-column"
+            raise job.error(f"has no family, which changeovers need{way_out}", "family")
+        given = self._eligible_in(job)
+        if not given:
+            return
+        if not self._stations.keys() - {None}:
+            raise job.error("lists machines where it may run, but the plan has none; give --machine-column", "eligible")
+        job.eligible = {}
+        for text, duration in given.items():
+            if name := self._machines.find(text):
+                job.eligible[name] = self._duration_on(job, name, duration)
+            else:
+                unknown.setdefault(text, job)
+        if not job.eligible:
+            machines = listed([quote(name) for name in self._stations], 12)
+            lists = f"it lists {listed([quote(text) for text in given], 4)}, and the machines are {machines}"
+            raise job.error(f"has no machine that it may run on: {lists}. Add one with --machine", "eligible")
+        if job.machine is not None and job.machine not in job.eligible:
+            raise job.error(f"is on {quote(job.machine)}, where it is not eligible", "eligible")
+
+    def _eligible_in(self, job: PendingJob) -> dict[str, Any]:
+        """Return the names in a job's cell, each with its duration as written, or with None."""
+        if "eligible" not in job.table.used:
+            return {}
+        cell = job.entry.row.cell(job.table.used["eligible"])
+        text = self._cell(job, "eligible")
+        if isinstance(cell, str) and text.startswith(("[", "{")):
+            with suppress(ValueError, RecursionError):
+                cell = json.loads(text)
+        if isinstance(cell, Mapping):
+            return {as_text(name): duration for name, duration in cell.items()}
+        if isinstance(cell, list | tuple):
+            return dict.fromkeys(map(as_text, cell))
+        if self._is_blank(text):
+            return {}
+        if self._machines.find(text):
+            return {text: None}
+        found: dict[str, Any] = {}
+        for part in _ONE_ELIGIBLE.finditer(text):
+            name = part[1].strip()
+            duration = part[2] and part[2].strip()
+            if name and found.setdefault(name, duration) != duration:
+                raise job.error(f"has two durations on {quote(name)}", "eligible")
+        return found
+
+    def _duration_on(self, job: PendingJob, machine: str, cell: Any) -> float | None:
+        """A duration here counts as one in the duration column would: in its unit, for each piece, with the set-up."""
+        if cell is None:
+            return None
+        table = job.table
+        if table not in self._readers:
+            self._readers[table] = table.reader(table.used.get("duration", table.used["eligible"]))
+        reader = self._readers[table]
+        cells = [*job.entry.row.cells, *[""] * reader.column]
+        cells[reader.column] = cell
+        what = f"duration on {quote(machine)}"
+        amount = table.value(job.name, Row(job.entry.row.number, cells), what, reader.amount, table.used["eligible"])
+        if amount.unit and self._unit is None:
+            raise job.error(f"has a {what} with a unit, but the other durations have none; give --unit", "eligible")
+        day_hours = self._layout.day_hours
+        duration = amount.counted_in(self._unit, day_hours) * table.pieces(job.name, job.entry.row)
+        if job.entry.setup:
+            duration += job.entry.setup.counted_in(self._unit, day_hours)
+        if amount.value < 0 or duration <= 0:
+            raise job.error(f"must have a positive {what}, not {quote(cell)}", "eligible")
+        return duration
+
+    def _set_up(self, plant: Plant) -> None:
+        given: dict[Station, str] = {}
+        for text in self._layout.set_up_for or ():
+            if self._changeovers is None:
+                raise InputError("--set-up-for only matters with --changeovers, so give those too")
+            station, family = plant.split("--set-up-for", text)
+            if family in ("", ANY_FAMILY):
+                raise InputError(f"--set-up-for {quote(text)} must name a family")
+            if self._families.find(family) is None:
+                tell(Note(f"--set-up-for names {quote(family)}, which is no job's family", topic="set_up_for"))
+            station.family = self._families.add(family)
+            if given.setdefault(station, station.family) != station.family:
+                raise InputError(f"--set-up-for gives one machine both {quote(given[station])} and {quote(family)}")
+
+    def _all_families(self, jobs: list[PendingJob], plant: Plant) -> list[str]:
+        named = [job.family for job in jobs] + [station.family for station in plant.stations]
+        families = [family for family in dict.fromkeys(named) if family is not None]
+        if self._changeovers is None:
+            if families and self._layout.family_column:
+                text = "the families change nothing without --changeovers, which takes a table or a length of time"
+                tell(Note(text, column=self._layout.family_column, topic="changeovers"))
+        elif len(families) > MAX_FAMILIES:
+            raise LimitError(f"there are {len(families):,} families, and the limit is {MAX_FAMILIES:,}")
+        return families
+
+
+def _check_home(job: PendingJob, plant: Plant) -> None:
+    if job.machine is None and len(plant.stations) > 1:
+        raise job.error("is planned but has no machine; if it is a new order, name it with --new", "machine")
+
+
+def _tell_of_unknown_machines(unknown: dict[str, PendingJob]) -> None:
+    if not unknown:
+        return
+    answer = Answer("Use them too", {"machine": list(unknown)[:MAX_MACHINES]})
+    names = listed([quote(name) for name in unknown], 4)
+    text = f"jobs may also run on {names}, which the plan does not use and which are left out"
+    first = next(iter(unknown.values()))
+    tell(first.note(f"{text}. To add them: {as_flags({'machine': list(unknown)[:8]})}", "eligible", (answer,)))
