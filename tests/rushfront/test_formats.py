@@ -228,3 +228,17 @@ def test_toml_past_a_limit_is_refused(line, cause):
 def test_an_overlong_number_as_a_keyword_is_refused():
     with pytest.raises(InputError, match="over 1,000 digits"):
         read_jobs(FAULTS / "closed-days.csv", job_column=16**5000)
+
+
+@pytest.mark.parametrize(
+    ("shop", "cause"),
+    [
+        ("where = [" + '"Job!=x",' * 70_000 + "]", "the limit is 200"),
+        ("a." * 40_000 + "b = 1", "at most 8 parts"),
+        ("job-column = 0x" + "f" * 5000, "at most 200 characters"),
+    ],
+    ids=["tests", "a dotted key", "a number"],
+)
+def test_a_shop_file_past_a_limit_is_refused(shop, cause):
+    with pytest.raises(InputError, match=cause):
+        read_jobs(FAULTS / "closed-days.csv", shop=io.StringIO(shop))

@@ -1,5 +1,7 @@
 """Shifts that the library would read as other hours than were meant."""
 
+import io
+
 import pytest
 
 from rushfront import Clock, InputError, RushfrontWarning, read_jobs
@@ -90,3 +92,10 @@ def test_reading_jobs_warns_of_a_replaced_shift():
     with pytest.warns(RushfrontWarning, match="replaces 'Mo-Fr 06:00-14:00'") as told:
         instance = read_jobs(CASES / "faults" / "shifts-override.csv", new_jobs="A", clock=MONDAY, shifts=shifts)
     assert (len(told), instance.clock.weekly_hours) == (1, 40)
+
+
+def test_a_schedule_that_was_written_with_a_rule_of_no_hours_opens():
+    written = (CASES / "format-2" / "schedule.csv").read_text().replace("Mo-Fr 06:00-14:00", "Mo-Fr")
+    with pytest.warns(RushfrontWarning, match="as written"):  # Its dates are still those of the other shifts.
+        plan = read_jobs(io.StringIO(written))
+    assert plan.clock.weekly_hours == 120

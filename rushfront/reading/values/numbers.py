@@ -10,7 +10,6 @@ from core.errors import InputError, check_choice
 from rushfront.calendar.units import DAY, HOUR, SECONDS, UNIT_WORDS
 from rushfront.reading.table import shapes
 from rushfront.reading.table.cells import as_text, quote
-from rushfront.reading.table.shapes import looks_numeric  # noqa: F401
 
 _MARKS = {"point": ".", "comma": ","}
 _OTHER_MARK = {".": ",", ",": "."}
