@@ -69,7 +69,9 @@ def changeovers(bench: Bench) -> Rows:
     bench.check("200+8, ten families: MB", ours.megabytes, "<", 1000)
     bench.check("200+8, ten families: plain time / exact time", plain.seconds / ours.seconds, ">=", 10)
 
-    colours = run(workloads.repair, paint(60, family_column="Colour", changeovers=0.5), 2)
+    painted = paint(60, family_column="Colour", changeovers=0.5)
+    assert "family" in painted.fields
+    colours = run(workloads.repair, painted, 2)
     bench.check("paint-60 with colours, repair: moves proved", _moves_proved(colours), ">=", 2)
     rows = [
         _HEADER,
@@ -80,6 +82,7 @@ def changeovers(bench: Bench) -> Rows:
     if bench.data and (bench.data / "steel-112-families.csv").exists():
         times = bench.data / "steel-112-changeovers.csv"
         steel = read_jobs(bench.data / "steel-112-families.csv", b=0.001, family_column="family", changeovers=times)
+        assert "family" in steel.fields
         for scope, reorder in (("in the plan's order", False), ("reordered", True)):
             found = run(workloads.solve, steel, 2, reorder=reorder)
             rows.append([f"steel-112 with its changeovers, {scope}", *usage(found), proof(found)])

@@ -41,9 +41,11 @@ def write_tables(records: Sequence[Record], folder: Path) -> Path:
     first = records[0]
     distances = {key: name for key, name in _PAPER_METRICS.items() if key not in ("onvg", "cm")}
     test_rows = [["Comparison", "Size", "First", "Second", "Wins", "p", "Verdict"], *map(_test_cells, tests)]
+    runs = len(records) // len(groups)
+    figures = [f"![Figure {k}](figure{k}.png)" for k in (2, 3, 4)]
     sections = [
         "# Reproduction of Wang et al. (2015)",
-        f"Means of {len(records) // len(groups)} runs at each size, with seed {first['seed']} and "
+        f"Means of {runs} runs at each size, with seed {first['seed']} and "
         f"{first['iterations']} iterations. Each run draws its own instance. CM is the share of a rival's front "
         "that a method covers: HMHA's for NSGA-II and HMHA-OSF, and HMHA-OSF's for HMHA.",
         "## Table 1, against the union of HMHA's and HMHA-OSF's fronts",
@@ -54,7 +56,7 @@ def write_tables(records: Sequence[Record], folder: Path) -> Path:
         "Two-sided Wilcoxon signed-rank tests on the hypervolume ratio, with Holm's correction over all rows. "
         "The verdict is for the first of the pair, at the 5% level.",
         markdown(test_rows),
-        *(f"![Figure {k}](figure{k}.png)" for k in (2, 3, 4)),
+        *figures,
     ]
     write_text(folder / "results.md", "\n\n".join(sections) + "\n")
     return folder / "results.md"
