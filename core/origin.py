@@ -47,6 +47,8 @@ class Origin(NamedTuple):
     unused_times: Floats | None = None
     #: Whether the plan was sorted on reading, so that the user has not seen its order.
     resorted: bool = False
+    #: Whether it was a schedule that says when it was written. The next one must too, to explain its gaps.
+    states_now: bool = False
     applied: tuple[Event, ...] = ()
     #: The open jobs that idle time in the plan holds back, each with the release that it would have otherwise.
     held: Mapping[str, float] = {}

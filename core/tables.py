@@ -234,7 +234,7 @@ def _overruns(instance: Instance) -> dict[int, float]:
 def _format(instance: Instance, clock: Calendar | None) -> int:
     has_plant = instance.machines or instance.changeovers is not None or _naming_fields(instance)
     has_events = instance.origin.applied or (clock and {"down", "overtime"} & set(clock.settings()))
-    if has_plant or has_events or _overruns(instance) or _outages(instance):
+    if has_plant or has_events or instance.origin.states_now or _overruns(instance) or _outages(instance):
         return 3
     return 2 if instance.fields_used() else 1
 

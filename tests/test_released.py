@@ -13,6 +13,7 @@ from validation import reproduce
 
 FORMAT_1 = CASES / "format-1"
 FORMAT_2 = CASES / "format-2"
+FORMAT_3 = CASES / "format-3"
 
 
 @pytest.fixture(params=["75c9163", "0ddd1ca"])
@@ -96,3 +97,20 @@ def test_a_shop_file_of_format_2_gives_the_same_answer(cli):
     answer = json.loads(cli("solve", FORMAT_2 / "export.csv", *options, "--json").stdout)
     assert (answer["n_points"], answer["chosen"]["cost"], answer["chosen"]["disruption"]) == (8, 221, 6)
     assert answer["chosen"]["new_orders"][0]["finish_at"].startswith("2026-03-24T10:00")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
+def test_schedules_of_format_3_open(suffix):
+    plan = rushfront.read_jobs(FORMAT_3 / f"schedule.{suffix}")
+    kept = rushfront.append_new(plan)
+    finishes = [plan.clock.format(finish) for finish in kept.finish]
+    assert list(zip(kept.sequence, kept.machine, finishes, strict=True)) == [
+        ("A", "P1", "2026-03-27 11:00"),
+        ("C", "P2", "2026-03-27 08:00"),
+        ("B", "P1", "2026-03-28 09:00"),
+        ("D", "P2", "2026-03-28 09:30"),
+        ("R", "P3", "2026-03-28 11:00"),
+    ]
+    assert (plan.now, plan.frozen, list(plan.origin.held)) == (3, 2, ["D"])
+    assert plan.changeovers == {("white", "black"): 0.5, ("*", "*"): 1}
+    assert (plan.jobs[-1].eligible, plan.machines[2].family) == ({"P1": 2, "P3": 3}, "white")

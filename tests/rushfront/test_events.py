@@ -67,7 +67,13 @@ def test_an_edited_duration_keeps_the_promises_and_the_calendar(press):
     instance = read(edited(press, "A", duration=6))
     assert (ends(instance)["A"], ends(instance)["B"]) == ("2026-03-02 13:00", "2026-03-03 08:00")
     assert instance.promises.tolist() == read(press).promises.tolist()
-    assert applied(instance) == ["another duration for A"]
+    assert applied(instance) == ["A edited"]
+
+
+def test_an_edited_release_holds_its_job_and_keeps_its_promise():
+    text = written(append_new(read("job,duration,from\nA,2,0\nB,4,1\n", release_column="from", plan_only=True)))
+    instance = read(edited(text, "B", release=5))
+    assert (ends(instance), instance.promises.tolist()) == ({"A": 2, "B": 9}, [2, 6])
 
 
 @pytest.mark.parametrize(
@@ -146,6 +152,8 @@ def test_next_and_free_at():
     assert repairing.promises.tolist() == [2, 6, 9]
     later = read(written(append_new(repairing)), "job,duration\nR,1\n", now=5)
     assert (later.free_at, later.frozen) == (10, 1)
+    behind = written(append_new(read(plan, now=7, next_job="B")))
+    assert ends(read(written(append_new(read(behind))))) == {"A": 2, "B": 11, "C": 14}
 
 
 def test_the_end_of_a_day_stays_its_end_under_overtime(press):

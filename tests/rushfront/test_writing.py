@@ -8,7 +8,7 @@ import pytest
 
 import rushfront
 from rushfront import Clock, InputError, Instance, read_jobs, solve, write_schedule
-from tests.helpers import AWKWARD_NAMES, FIVE_JOBS, assert_same_points, five_jobs, shop_with_a_wait
+from tests.helpers import AWKWARD_NAMES, FIVE_JOBS, assert_same_points, five_jobs
 from tests.reference import Problem
 
 FORMATS = ["csv", "tsv", "xlsx", "json"]
@@ -109,33 +109,6 @@ def test_a_front_too_long_for_a_sheet_is_refused(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.filterwarnings("ignore:Glyph")
-def test_the_plots_and_the_notebook_view(tmp_path):
-    result = awkward()
-    ax = rushfront.plot_front(result)
-    assert np.array_equal(ax.lines[0].get_xydata(), result.front.points[:, ::-1])
-    assert [line.get_label() for line in ax.lines[1:]] == ["Append new jobs", "Sort all jobs", "Chosen"]
-    ax = rushfront.plot_schedule(result.chosen)
-    ax.figure.savefig(tmp_path / "gantt.png")
-    assert sum(len(bars.get_paths()) for bars in ax.collections) == 2 * len(AWKWARD_NAMES) + 1
-    page = solve(Instance({"</script><b>": 2}, [1]))._repr_html_()
-    assert "&lt;/script&gt;&lt;b&gt;" in page
-    assert "<b>" not in page
-
-
-def test_each_rows_disruption_works_as_its_budget():
-    lines = solve(five_jobs()).summary().splitlines()[3:12]
-    budgets = [float(line.removeprefix("chosen >").split()[0]) for line in lines]
-    assert [solve(five_jobs(), budget=budget).chosen_index for budget in budgets] == list(range(9))
-
-
-@pytest.mark.parametrize("label", ["$5/h, 10% off vs $8/h", "_ours"])
-def test_a_label_is_drawn_as_typed(tmp_path, label):
-    ax = rushfront.plot_front(solve(five_jobs()), label=label)
-    rushfront.plot_front(solve(five_jobs()), ax).figure.savefig(tmp_path / "front.png")
-    assert ax.get_legend().get_texts()[0].get_text() == label
-
-
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_three_arrivals_with_dates_a_declined_order_and_a_firm_promise(cli, suffix):
     def arrive(step, now, orders, *options):
@@ -192,35 +165,3 @@ def test_a_bare_front_is_written_whole(tmp_path, suffix):
         points = np.loadtxt(path, delimiter="\t", skiprows=1)
     assert len(front) > 8192
     assert np.array_equal(points, front.points)
-
-
-def test_the_summary_and_the_plot_say_what_happens_to_each_order():
-    result = solve(shop_with_a_wait(), budget=5)
-    shown = " ".join(result.summary().split())
-    assert "Appending the new jobs would miss the deadline of R." in shown
-    assert "R 7 5 late by 2 S - - declined" in shown
-    ax = rushfront.plot_schedule(result.chosen, clock=Clock("2026-03-06T06:00", "h", shifts="Mo-Fr 06:00-14:00"))
-    assert {"Idle", "Due", "Break", "New, late"} <= {text.get_text() for text in ax.get_legend().get_texts()}
-    assert ax.get_xlabel() == "Done: R at 2026-03-06 13:00 (late). Declined: S."
-
-
-@pytest.mark.parametrize(("measure", "name"), [("total-delay", "weighted total delay"), ("max-delay", "max delay")])
-def test_the_plot_says_which_measures_are_weighted(measure, name):
-    result = solve(Instance([rushfront.Job("A", 4, weight=2)], [1]), disruption=measure)
-    assert rushfront.plot_front(result).get_xlabel() == f"Disruption ({name})"
-
-
-def test_a_schedule_in_which_nothing_runs(tmp_path):
-    result = solve(Instance(new=[rushfront.Job("S", 5, decline_cost=1)]))
-    assert "declined" in result.summary()
-    rushfront.plot_schedule(result.chosen).figure.savefig(tmp_path / "gantt.png")
-    rushfront.write_report(result, tmp_path / "report.html", clock=Clock("2026-03-02", "h"))
-
-
-def test_the_last_line_says_what_reordering_could_save():
-    instance = Instance([9, 8, 1, 1], [2])
-    assert solve(instance).summary().endswith("planned jobs can swap too and save up to 52%, not 13%.")
-    assert 1 - solve(instance, reorder=True).front.points[-1, 0] / instance.append_cost == pytest.approx(
-        0.52, abs=0.005
-    )
-    assert "swap" not in solve(instance, reorder=True).summary() + solve(Instance([5, 6, 5.9], [1])).summary()

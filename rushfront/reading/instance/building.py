@@ -27,7 +27,7 @@ class Builder:
         self.planned = plan.jobs
         self.applied = [*applied]
         if edited := [job for job in plan.jobs if job.is_edited]:
-            self.applied.append(job_event("edited", edited, "another duration for {}"))
+            self.applied.append(job_event("edited", edited, "{} edited"))
         self._own_releases: dict[PendingJob, float] = {}
         self.applied += self._settle_idle_time(frees_idle)
         self._lanes: list[Lane] | None = None
@@ -59,7 +59,9 @@ class Builder:
                 starts=self._plan.starts if self._lanes is None else None,
                 changeovers=shop.plant.changeovers,
                 machines=shop.plant.machines(),
-                _origin=origin._replace(applied=tuple(self.applied), held=self._held()),
+                _origin=origin._replace(
+                    applied=tuple(self.applied), held=self._held(), states_now=self._plan.now is not None
+                ),
                 _standing=self._standing(),
             )
         except InputError as error:
@@ -75,7 +77,7 @@ class Builder:
             if is_ahead and (frees_idle or job.wait.cause is Idle.VACATED):
                 freed[job.wait.cause].append(job)
             elif is_ahead or job.wait.cause is not Idle.NO_ORDERS:
-                own = job.fields.get("release", 0)
+                own = job.fields.get("release", 0.0)
                 if job.wait.until > own:
                     self._own_releases[job] = own
                     job.fields["release"] = job.wait.until

@@ -86,7 +86,8 @@ class JobTable:
         self.rows = self._assign_columns(rows, guess_kind)
         self._keep_named_orders()
         self._prepare()
-        self.readers = {role: self.reader(self.used[role]) for role in ("duration", "setup") if role in self.used}
+        lengths = [role for role in self.used if role in ("duration", "setup")]
+        self.readers: dict[str, AmountReader] = {role: self.reader(self.used[role]) for role in lengths}
         self._quantities = self.reader(self.used["quantity"]).numbers if "quantity" in self.used else None
         self._read_rows(before)
 

@@ -62,7 +62,7 @@ class PendingJob:
     finish: float = 0.0
     wait: Wait | None = None
     #: From a written schedule: whether it was frozen there, how much longer than usual it ran,
-    #: and whether its duration has been changed since.
+    #: and whether its duration or release has been changed since.
     had_started: bool = False
     overrun: float = 0.0
     is_edited: bool = False

@@ -28,6 +28,8 @@ def follow_written_times(table: ScheduleTable, jobs: list[PendingJob], plant: Pl
             _check_finish(job, pace, keeps_pace)
             if job.start < end:
                 raise job.error(f"starts before the job ahead of it ends. {AFRESH}")
+            if job.start < job.fields.get("release", 0) and not job.had_started:
+                job.is_edited = True
             if pause and job.start < ready:
                 squeezed.append(job)
             if job.start > earliest and not job.had_started:
