@@ -4,6 +4,7 @@ import io
 
 import pytest
 
+from rushfront import append_new
 from rushfront.reading.columns.hints import hint_of
 from rushfront.reading.job_files import JobFiles
 from rushfront.reading.options.layout import Layout
@@ -20,6 +21,11 @@ def read(source, new=RUSH, **options):
         source = io.StringIO(source)
     layout, _ = with_shop(Layout(**options))
     return JobFiles(source, new, layout, warns=False)
+
+
+def end_of_the_rush_order(files):
+    schedule = append_new(files.instance)
+    return schedule.finish[list(schedule.sequence).index("RUSH")]
 
 
 def only_note(files):
@@ -84,6 +90,12 @@ def test_two_lines_are_not_run_as_one_in_silence(title):
     one, other, together, _ = (answer.options for answer in note.answers)
     assert (other, together) == ({"where": [f"{title}=L2"]}, {"machine_column": title})
     assert read(rows, None, new_jobs="R", **one).instance.names == ("A", "C", "R")
+    assert read(rows, None, new_jobs="R", **together).instance.machine_count == 2
+
+
+def test_machines_that_are_planned_together_heed_where_a_job_may_run():
+    rows = 'Job,Hours,Machine,Xyz\nA,2,P1,P1\nB,3,P2,"P1, P2"\n'
+    assert only_note(read(rows, machine_column="Machine")).text.endswith("--eligible-column Xyz")
 
 
 def test_jobs_that_run_at_once_show_the_machines():
@@ -106,6 +118,9 @@ def test_dates_under_an_unknown_header():
 def test_work_that_is_part_done():
     note = only_note(read(COLUMNS / "progress.csv"))
     assert note.text.endswith("--progress-column Progress")
+    mended = read(COLUMNS / "progress.csv", **note.answers[0].options)
+    assert mended.notes == []
+    assert end_of_the_rush_order(mended) == pytest.approx(13)
 
 
 def test_no_progress_matters_only_once_jobs_are_frozen():
@@ -126,6 +141,8 @@ def test_a_job_that_has_not_started_is_not_frozen_in_silence(rows):
     assert read(rows, now=1).notes == []
     note = only_note(read(rows, now=3))
     assert note.text.endswith("--next B")
+    mended = read(rows, now=3, **note.answers[0].options)
+    assert (mended.notes, mended.instance.frozen) == ([], 1)
 
 
 def test_a_running_job_is_not_moved_in_silence():
@@ -137,6 +154,9 @@ def test_gaps_where_the_colour_changes():
     options = {"start_column": "Start", "now": "2026-03-02 06:30"}
     note = only_note(read(*files, **options))
     assert note.text.endswith("--family-column Colour --changeovers 1h")
+    mended = read(*files, **options, **note.answers[0].options)
+    assert mended.notes == []
+    assert mended.clock.format(end_of_the_rush_order(mended)).endswith("16:00")
 
 
 def test_gaps_point_to_the_column_that_explains_them():
@@ -151,8 +171,8 @@ def test_gaps_point_to_the_column_that_explains_them():
     ("role", "titles"),
     [
         ("machine", ["Prod. line", "Work Ctr", "Gniazdo", "Makine", "Kiln no", "ライン"]),
-        ("other", ["Order line", "Product line", "End of previous op", "Customer"]),
-        ("measure", ["Ritmo Máquina", "Lead time", "Actual hours", "Ist-Ende"]),
+        ("other", ["Order line", "Product line", "Delivery address", "End of previous op", "Customer"]),
+        ("measure", ["Ritmo Máquina", "Lead time", "Delivered qty", "Actual hours", "Ist-Ende"]),
         ("progress", ["% Complete", "Fortschritt", "PercentDone", "Avancement"]),
         ("eligible", ["Eligible", "Alternative machines", "Ausweichmaschine"]),
         ("family", ["Setup group", "Rüstfamilie", "Farbe", "Mould"]),

@@ -6,6 +6,8 @@ from datetime import datetime
 
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from rushfront import InputError, read_jobs
 from rushfront.reading.drafts.draft import make_draft
@@ -72,7 +74,7 @@ def test_the_drafts_own_questions_lead_to_the_right_plan(name):
     assert instance.durations * hours == pytest.approx([2, 3.5, 1.5, 4, 1], abs=1e-3)
     assert instance.dues * hours == pytest.approx([18, 42, 18, 66, 18])
     assert files.clock.start == datetime(2026, 3, 23, 6)
-    assert solving == {}
+    assert solving == {"budget": "least"}
     assert [note.text for note in files.notes] == []
 
 
@@ -120,7 +122,7 @@ def test_one_dated_column_settles_the_order_in_another():
     ("rows", "column", "cause"),
     [
         ("Job,Hours,Due\nA,2,9\nB,1,week 12\nC,1,5", "due_column", "In row 3, the due date of job 'B'"),
-        ("Job,Hours,Start\nA,2,0\nB,4,1\nC,1,1\nD,1,1", "start_column", "before job 'B'"),
+        ("Job,Hours,Start\nA,2,0\nB,4,1\nC,1,1\nD,1,1", "start_column", "before job 'A'"),
         ("Job,Hours,Start,End\nA,2,5,1\nB,4,7,2\nC,1,11,3", "finish_column", "do not end at 'End'"),
         ("Job,Hours,Setup\nA,2,1\nB,4,long\nC,1,1", "setup_column", "of job 'B' is not a number"),
         ("Job,Hours,Due\nA,2,2026-03-02\nB,1,2026-03-03", "due_column", "With that answered"),
@@ -134,6 +136,54 @@ def test_what_would_be_refused_is_a_question(rows, column, cause):
     assert cause in asked(draft, column).text
     with warnings.catch_warnings(action="ignore"):
         assert read_jobs(io.StringIO(rows), COLUMNS / "rush.csv", **draft.filled).names[-1] == "RUSH"
+
+
+TITLES = (
+    *("Job", "Hours", "Duration", "Start", "End", "Due", "Deadline", "Machine", "Status", "Kind", "Qty", "Setup"),
+    *("Priority", "Progress", "Colour", "Eligible", "Actual start", "Release", "Cycle time", "Foo", "Bar", ""),
+)
+CELLS = (
+    ("A", "B", "C", "D", "E", "F"),
+    ("1", "2", "3.5", "0", "8"),
+    ("1:30", "2h", "1,250", "-1", ""),
+    ("2026-03-02 06:00", "2026-03-02 08:00", "2026-03-02 09:00", "2026-03-03", ""),
+    ("01/02/2026", "03/02/2026", "9999-12-31", "-"),
+    ("M1", "M2", "M1, M2", ""),
+    ("planned", "new", "done", "running", "not started"),
+    ("0%", "50%", "100%"),
+)
+
+
+@st.composite
+def exports(draw):
+    length = draw(st.integers(0, 5))
+    columns = {"Job": [f"J{job}" for job in range(length)], "Hours": ["2"] * length}
+    for title in draw(st.lists(st.sampled_from(TITLES), max_size=5)):
+        cells = st.sampled_from(draw(st.sampled_from(CELLS)))
+        columns[title] = draw(st.lists(cells, min_size=length, max_size=length))
+    return pd.DataFrame(columns).to_csv(index=False)
+
+
+@given(exports())
+def test_a_draft_that_needs_no_answer_is_read(rows):
+    draft = draft_of(rows)
+    shop = draft.as_toml()
+    assert isinstance(parse_shop(shop, "shop"), dict)
+    if draft.refusal or any(question.text.startswith("Needed") for question in draft.questions):
+        return
+    new = [name for names in offered(draft, "new_jobs") for name in names]
+    layout, _ = with_shop(Layout(shop=io.StringIO(shop), new_jobs=new or None, plan_only=True))
+    assert JobFiles(io.StringIO(rows), None, layout, warns=False).instance.names
+
+
+def test_an_export_with_no_rows():
+    assert "no jobs" in str(draft_of("Job,Hours,Foo\n").refusal)
+
+
+def test_an_accent_is_one_letter_however_it_is_stored():
+    rows = "Job,Hours,Machine\nA,1,Fräse\nB,1,Fra\u0308se\nC,1,Saw\n"
+    [milling, _] = offered(draft_of(rows), "where")
+    assert read_jobs(io.StringIO(rows), where=milling, new_jobs="A").names == ("B", "A")
 
 
 def test_a_bad_duration_is_the_files_own_fault():
@@ -165,6 +215,38 @@ def test_machines_are_offered_both_ways_and_neither_is_assumed():
     ]
 
 
+def test_the_machines_can_be_planned_together():
+    path = EXPORTS / "american.csv"
+    draft = draft_of(path)
+    assert "refused" not in asked(draft, "where").text
+    text = with_lines_used(draft.as_toml(), ["machine-column = ", "eligible-column = "])
+    instance = read_jobs(path, shop=io.StringIO(text), new_jobs="J109")
+    jobs = {job.name: job for job in instance.jobs}
+    assert [len(plan) for plan in instance.plans] == [4, 3]
+    assert list(jobs["J105"].eligible) == ["VMC-2"]
+
+
+def test_the_operations_of_one_order_cannot_be_planned_together():
+    draft = draft_of(CASES / "faults" / "row-per-operation.csv")
+    assert "All of them together are refused" in asked(draft, "where").text
+
+
+def test_rows_that_repeat_a_job_can_be_counted_once():
+    path = COLUMNS / "row-per-component.csv"
+    draft = draft_of(path)
+    text = with_lines_used(draft.as_toml(), ['repeated-rows = "once"'])
+    assert read_jobs(path, COLUMNS / "rush.csv", shop=io.StringIO(text)).durations.tolist() == [10, 4, 1]
+
+
+def test_progress_is_used_and_a_running_job_is_planned():
+    draft = draft_of(COLUMNS / "progress.csv")
+    assert (draft.filled["progress_column"], draft.filled["kinds"]) == ("Progress", {"In Progress": "planned"})
+
+
+def test_the_gaps_in_a_plan_suggest_the_changeover():
+    assert '# changeovers = "1h"' in draft_of(COLUMNS / "changeover-gaps.csv").as_toml()
+
+
 def test_any_column_of_few_values_is_asked_about():
     rows = [f"J{job},1,{'xy'[job % 2]},{'pqr'[job % 3]},note {job}" for job in range(1000)]
     draft = draft_of("\n".join(["Job,Hours,Foo,Customer,Bar", *rows]))
@@ -178,6 +260,18 @@ def test_the_paint_line_is_asked_about_its_colours_and_its_new_orders():
     assert offered(draft, "family_column") == ["Colour"]
     assert offered(draft, "new_jobs") == [["RUSH-1", "RUSH-2"]]
     assert asked(draft, "new_jobs").column == "Start"
+    assert parse_shop(draft.as_toml(), "shop")["budget"] == "least"
+
+
+def test_an_order_with_no_machine_yet_is_taken_for_a_new_one():
+    draft = draft_of("Order,Hours,Machine\nW-101,4,M1\nW-102,3,M2\nW-111,2,\n")
+    assert offered(draft, "new_jobs") == [["W-111"]]
+    assert "refused" not in asked(draft, "where").text
+
+
+def test_a_written_schedule_raises_no_question():
+    draft = draft_of(CASES / "format-2" / "schedule.csv")
+    assert (draft.filled, draft.questions, draft.refusal) == ({}, [], None)
 
 
 def test_without_due_dates_the_budget_is_left_open():

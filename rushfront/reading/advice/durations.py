@@ -23,7 +23,7 @@ def is_a_count_of_rows(survey: Survey, column: int) -> bool:
     """Whether a column holds whole numbers that rise from row to row, by ones or as long codes do."""
     contents = survey.contents(column)
     texts = list(contents.counts)
-    if not contents.all_differ or not all(text.isdecimal() and len(text) < 20 for text in texts):
+    if not (texts and contents.all_differ) or not all(text.isdecimal() and len(text) < 20 for text in texts):
         return False
     numbers = [int(text) for text in texts]
     are_codes = min(map(len, texts)) >= 4 and max(numbers) < 1.5 * min(numbers)

@@ -99,7 +99,8 @@ def unused_fields(survey: Survey) -> Iterator[Unused]:
     for role, holds in _MEANINGS.items():
         if role in survey.used:
             continue
-        for column in survey.hinted(role):
+        # Beside a column of dates, one of numbers is more likely a count of days or the like.
+        for column in sorted(survey.hinted(role), key=lambda column: survey.contents(column).shape != "dates"):
             values = survey.values(column)
             if not values or (role in _NEUTRAL and all(_as_number(one) == _NEUTRAL[role] for one in values[:_SAMPLE])):
                 continue

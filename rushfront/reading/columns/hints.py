@@ -17,6 +17,7 @@ def _any_of(text: str) -> re.Pattern[str]:
     return re.compile("|".join(part.strip() for part in plain.split(",")))
 
 
+_DATED = ("due", "deadline", "release", "start", "finish")
 _ACTUAL = _any_of(
     r"actual, \bact\b, \bist\b, ^ist(start|ende|zeit|dauer|beginn|menge), \breal(e|i[sz]\w+)?\b, \breel, effettiv, "
     r"efetiv, werkelijk, rzeczywist, skutecn, faktisk, gerceklesen, факт, 实际, 実績, 실적"
@@ -57,6 +58,9 @@ _MEASURES = _any_of(
     r"\brate\b, ritmo, speed, cost, capac, kapaz, \bload\b, effici, geschw, kosten, satz\b, leistung, velocid, "
     r"vitesse, cadenc, custo, \bcout\b, \bcount\b, operator, 速度"
 )
+#: With these, a header about a date is about something else, as in "Delivered quantity".
+_AMOUNTS = _any_of(r"qty, quantit, menge, [ct]antidad, amount, pieces, 数量")
+_LABELS = _any_of(r"ad+res, method, \bterms\b, \bnote\b, status, \bmode\b, lieferant")
 #: The first that fits counts. They are tried after those of `field_of`.
 _MORE = {
     "due": r"lever(datum|ing|ans), \btermin (dostaw|realiz|dod|wykon), dodani, \brok\b isporuke, isporuk, teslim, "
@@ -132,6 +136,10 @@ def hint_of(title: str) -> str | None:
         return "other"
     if role in ("start", "finish", "duration", "quantity") and _ACTUAL.search(words):
         return "actual-start" if role == "start" else "measure"
+    if role in _DATED and _AMOUNTS.search(words):
+        return "measure"
+    if role in _DATED and _LABELS.search(words):
+        return "status" if "status" in words else "other"
     if role == "machine" and _MEASURES.search(words):
         return "measure"
     return role

@@ -1,6 +1,7 @@
 """Which rows count: merged cells, hidden rows, and the tests of `--where`."""
 
 import csv
+import unicodedata
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable
@@ -17,6 +18,10 @@ class Test(NamedTuple):
     column: int
     keeps: bool
     values: set[str]
+
+    @classmethod
+    def without(cls, column: int, values: list[str]) -> "Test":
+        return cls(column, False, set(map(_form, values)))
 
     def passes(self, row: Row) -> bool:
         """A broken cell passes, so that it is refused and not lost."""
@@ -140,4 +145,5 @@ def _form(cell: object) -> str:
     text = as_text(cell)
     if not text.isprintable():
         text = printable(text)
-    return text.strip().casefold()
+    # An accent can be stored in two ways that look the same.
+    return unicodedata.normalize("NFC", text.strip().casefold())

@@ -9,6 +9,7 @@ from rushfront.reading.advice.durations import is_a_count_of_rows, named_duratio
 from rushfront.reading.advice.survey import Survey
 from rushfront.reading.advice.unused import some
 from rushfront.reading.columns.headers import BASICS, chosen_columns, name_columns
+from rushfront.reading.columns.hints import is_open
 from rushfront.reading.columns.roles import kind_of, missing_column, pick_column
 from rushfront.reading.columns.vocabulary import header_rank
 from rushfront.reading.drafts.questions import NEEDED, ask_which, choice_of, ways_to_leave_out
@@ -87,14 +88,13 @@ def draft_kinds(trial: Trial, survey: Survey) -> None:
         column = _recognised(survey, "kind")
     if column is None:
         return
-    title = survey.title(column)
-    meanings = {word: kind_of(title, word, survey.layout) for word in survey.values(column)}
-    unknown = [word for word, meaning in meanings.items() if meaning is None]
-    if unknown and "kind" not in survey.used and survey.hint(column) == "status" and "new" not in meanings.values():
-        return
     survey.used["kind"] = column
-    if not unknown:
+    title = survey.title(column)
+    unknown = [word for word in survey.values(column) if not kind_of(title, word, survey.layout)]
+    if not unknown or (all(map(is_open, unknown)) and not trial.draft.is_given("kinds")):
         trial.draft.fill("kind_column", survey.columns.choice(column))
+        if unknown:
+            trial.draft.fill("kinds", dict.fromkeys(unknown, "planned"))
         return
     kinds = (survey.layout.kinds or {}) | dict.fromkeys(unknown[:20], "planned")
     if len(unknown) > 20:

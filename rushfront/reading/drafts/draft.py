@@ -16,7 +16,7 @@ from rushfront.reading.drafts import basics, groups
 from rushfront.reading.drafts.fields import draft_fields
 from rushfront.reading.drafts.questions import NEEDED, ask_setting
 from rushfront.reading.drafts.shop_draft import ShopDraft
-from rushfront.reading.drafts.trial import Outcome, Trial, placed, reopener
+from rushfront.reading.drafts.trial import Keywords, Outcome, Trial, placed, reopener
 from rushfront.reading.instance.exports import Export
 from rushfront.reading.instance.sources import find_tests
 from rushfront.reading.options.layout import Layout
@@ -41,6 +41,8 @@ def make_draft(source: Source, layout: Layout) -> ShopDraft:
     reopen = reopener(source)
     opened = open_source(reopen(), layout)
     draft = ShopDraft(opened.table.source, layout)
+    if opened.is_ours:  # A written schedule says all about itself.
+        return draft
     trial = Trial(draft, reopen)
     _ask_about_the_file(draft, opened)
     with listening():  # The trial hears all that matters.
@@ -49,13 +51,15 @@ def make_draft(source: Source, layout: Layout) -> ShopDraft:
         draft_fields(trial, survey)
         _draft_unit(draft, survey)
         machine = _machine_column(survey)
-        unstarted = _unstarted(survey)
-        trial.ways = _ways_to_try(survey, machine, unstarted)
+        placing = _placing_column(survey, machine)
+        trial.ways = _ways_to_try(survey, machine, _unplaced(survey, placing))
         outcome = trial.settle() if trial.is_possible else Outcome(None, None)
         _pass_on(draft, survey, outcome)
-        _ask_about_new_orders(draft, survey, unstarted)
+        _ask_about_new_orders(draft, survey, placing)
         _ask_about_time(draft, survey)
         _ask_about_groups(draft, survey, machine, outcome)
+    if _has_due_dates(draft):
+        draft.solving["budget"] = "least"
     draft.questions.sort(key=lambda question: not question.text.startswith(NEEDED))
     return draft
 
@@ -140,34 +144,39 @@ def _machine_column(survey: Survey) -> int | None:
     return next((column for column in machine_columns(survey) if len(survey.values(column)) > 1), None)
 
 
-def _unstarted(survey: Survey) -> list[Row]:
-    """Return the few jobs that have no place in the plan's own times, if nothing else marks the new orders."""
-    column = survey.used.get("start", survey.used.get("finish"))
+def _placing_column(survey: Survey, machine: int | None) -> int | None:
+    """Return the column that is empty for an order that has no place in the plan yet."""
+    for role in ("start", "finish", "machine"):
+        if role in survey.used:
+            return survey.used[role]
+    return machine
+
+
+def _unplaced(survey: Survey, column: int | None) -> list[Row]:
+    """Return the few jobs with nothing in that column, if nothing else marks the new orders."""
     if column is None or "kind" in survey.used or "job" not in survey.used:
         return []
-    rows = [row for row in survey.rows if not as_text(row.cell(column)).strip("0.:/- ")]
-    rows = [row for row in rows if survey.name(row) not in (survey.layout.new_jobs or ())]
-    is_dated = survey.contents(column).shape == "dates"
-    rows = [row for row in rows if is_dated or row.cell(column) == ""]
+    fillers = "0.:/- " if survey.contents(column).shape == "dates" else ""  # Such as 00.00.0000.
+    named = set(survey.layout.new_jobs or ())
+    rows = [row for row in survey.rows if not as_text(row.cell(column)).strip(fillers)]
+    rows = [row for row in rows if survey.name(row) not in named]
     return rows if 2 * len(rows) <= len(survey.rows) else []
 
 
-def _ways_to_try(survey: Survey, machine: int | None, unstarted: list[Row]) -> list[dict[str, object]]:
+def _ways_to_try(survey: Survey, machine: int | None, unplaced: list[Row]) -> list[Keywords]:
     """Return the options for all the machines together, and then for the busiest alone."""
     if machine is None:
-        return [_as_new(survey, unstarted)]
+        return [_as_new(survey, unplaced)]
     busiest = survey.values(machine)[0]
     [alone] = one_by_one(survey, machine, [busiest])
-    its_own = [row for row in unstarted if as_text(row.cell(machine)).casefold() == busiest.casefold()]
+    its_own = [row for row in unplaced if as_text(row.cell(machine)).casefold() == busiest.casefold()]
     return [
-        {**together(survey, machine).options, **_as_new(survey, unstarted)},
+        {**together(survey, machine).options, **_as_new(survey, unplaced)},
         {**alone.options, **_as_new(survey, its_own)},
     ]
 
 
-def _as_new(survey: Survey, rows: list[Row]) -> dict[str, object]:
-    if not rows and "kind" not in survey.used and not survey.layout.new_jobs:  # The reader needs a new order.
-        return {"new_jobs": [survey.name(row) or f"J{len(survey.rows)}" for row in survey.rows[:1]]}
+def _as_new(survey: Survey, rows: list[Row]) -> Keywords:
     return {"new_jobs": [survey.name(row) for row in rows]} if rows else {}
 
 
@@ -188,12 +197,11 @@ def _pass_on(draft: ShopDraft, survey: Survey, outcome: Outcome) -> None:
                 draft.questions.append(replace(note, text=placed(replace(note, row=None))))
 
 
-def _ask_about_new_orders(draft: ShopDraft, survey: Survey, unstarted: list[Row]) -> None:
-    if unstarted:
-        names = [survey.name(row) for row in unstarted]
-        title = survey.title(survey.used.get("start", survey.used.get("finish", 0)))
-        question = f"There is no {title!r} for {some(names)}. Name each day's new orders with --new JOB."
-        draft.ask(question, "new_jobs", [Answer("These are new orders", {"new_jobs": names})], title)
+def _ask_about_new_orders(draft: ShopDraft, survey: Survey, placing: int | None) -> None:
+    names = [survey.name(row) for row in _unplaced(survey, placing)]
+    if placing is not None and names:
+        question = f"There is no {survey.quoted(placing)} for {some(names)}. Name each day's new orders with --new JOB."
+        draft.ask(question, "new_jobs", [Answer("These are new orders", {"new_jobs": names})], survey.title(placing))
     elif "kind" not in survey.used and not draft.is_given("new_jobs"):
         draft.ask_for(
             "kind_column", "No column marks new orders. Name them with --new JOB, give a second file, or:", ""
@@ -222,3 +230,9 @@ def _ask_about_groups(draft: ShopDraft, survey: Survey, machine: int | None, out
     unused = [one for _, one in outcome.files.unused] if outcome.files else []
     gaps = next((one.keywords for one in unused if "changeovers" in one.keywords), None)
     groups.ask_about_groups(draft, survey, "machine" in survey.used or bool(machine_columns(survey)), gaps)
+
+
+def _has_due_dates(draft: ShopDraft) -> bool:
+    """Whether the draft uses due dates, or offers them first of all."""
+    offered = [question.answers[0].options for question in draft.questions if question.answers]
+    return any("due_column" in options for options in (draft.options, *offered))

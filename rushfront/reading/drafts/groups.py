@@ -10,12 +10,12 @@ from rushfront.reading.advice.survey import Survey
 from rushfront.reading.advice.unused import some
 from rushfront.reading.columns.hints import is_open
 from rushfront.reading.columns.roles import kind_of
-from rushfront.reading.columns.selection import as_test
+from rushfront.reading.columns.selection import Test, as_test
 from rushfront.reading.columns.vocabulary import is_closed
 from rushfront.reading.drafts.fields import weights_for
 from rushfront.reading.drafts.questions import MOST_ANSWERS, NEEDED, choice_of, ways_to_leave_out
 from rushfront.reading.drafts.shop_draft import ShopDraft
-from rushfront.reading.table.cells import Row, as_text
+from rushfront.reading.table.cells import Row
 
 #: So many columns get a question of their own.
 _MOST_QUESTIONS = 10
@@ -31,8 +31,7 @@ def leave_out_closed_jobs(draft: ShopDraft, survey: Survey) -> list[Row]:
         closed = [value for value in survey.values(column) if is_closed(value)]
         if closed and column not in survey.ignored:
             draft.tests.append(as_test(survey.columns, column, closed, keeps=False))
-            words = {word.casefold() for word in closed}
-            rows = [row for row in rows if as_text(row.cell(column)).casefold() not in words]
+            rows = list(filter(Test.without(column, closed).passes, rows))
     return rows
 
 

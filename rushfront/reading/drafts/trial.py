@@ -110,8 +110,10 @@ class Trial:
                 answers.update(remedy.keywords)
         if waiting:
             self.draft.ask("With that answered, these can be used.", next(iter(waiting)), [Answer("Use them", waiting)])
+        covered = {*self.draft.options, *waiting}
         for wish, error in refused:
-            self._ask_about_refusal(wish, error, waiting)
+            self._ask_about_refusal(wish, error, covered)
+            covered.update(wish.keywords)
         return outcome
 
     def _read_with_remedies(self, keywords: Keywords) -> tuple[Outcome, list[Remedy]]:
@@ -129,7 +131,7 @@ class Trial:
         for number, way in enumerate(self.ways):
             options = _merged(self.draft.filled, self._assumed, way, keywords, dict.fromkeys(_CHANGEOVERS))
             try:
-                layout = replace(self.draft.layout, **options)
+                layout = replace(self.draft.layout, **options, plan_only=True)
                 return Outcome(JobFiles(self._reopen(), None, layout, warns=False, opens_paths=False), None, number)
             except InputError as refusal:
                 error = refusal
@@ -146,16 +148,13 @@ class Trial:
             cause = remedy.cause
             self.draft.ask(lead + placed(cause), next(iter(remedy.keywords)), cause.answers, cause.column)
 
-    def _ask_about_refusal(self, wish: Wish, error: InputError, waiting: Keywords) -> None:
-        left = {name: value for name, value in wish.keywords.items() if name not in {*self.draft.options, *waiting}}
-        topic = next(iter(left), None)
-        if topic is None or any(
-            question.topic == topic and question.column == wish.column for question in self.draft.questions
-        ):
+    def _ask_about_refusal(self, wish: Wish, error: InputError, covered: set[str]) -> None:
+        left = {name: value for name, value in wish.keywords.items() if name not in covered}
+        if not left:
             return
         columns = " and ".join(map(repr, left.values()))
-        question = f"{columns} cannot be used as it stands. {placed(note_of(error))}"
-        self.draft.ask(question, topic, [Answer("Once that is mended", left), *wish.instead], wish.column)
+        question = f"{columns} cannot be used as the file stands. {placed(note_of(error))}"
+        self.draft.ask(question, next(iter(left)), [Answer("Once that is mended", left), *wish.instead], wish.column)
 
 
 def placed(note: Note) -> str:
