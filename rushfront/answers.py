@@ -1,5 +1,6 @@
 """Answers as JSON data, for programs."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from core.front import Front
@@ -8,9 +9,10 @@ from core.options import Option
 from core.result import Options, Result
 from core.schedule import Schedule
 from core.steps import describe_step, steps_to
-from core.text.calls import calls
+from core.text.calls import Call, calls
 from core.text.machines import changeovers_ahead, loads, plan_changeovers_ahead
-from core.text.orders import late_frozen_jobs, new_orders, unused_dates_missed
+from core.text.orders import Order, late_frozen_jobs, new_orders, unused_dates_missed
+from core.text.promises import PromiseDates
 from core.text.situation import as_things_stand, held_jobs
 from rushfront.calendar.clock import Clock
 
@@ -82,7 +84,7 @@ def _describe_option(option: Option, clock: Clock | None) -> dict[str, Any]:
         "proved": option.proved,
         **describe_schedule(schedule, clock),
         "steps": [step._asdict() | {"text": describe_step(step)} for step in steps_to(schedule)],
-        "calls": [_with_dates(call._asdict(), ("promised", "finish"), clock) for call in calls(schedule)],
+        "calls": _promised_records(calls(schedule), "promised", schedule.instance, clock),
     }
 
 
@@ -106,7 +108,7 @@ def describe_schedule(schedule: Schedule, clock: Clock | None) -> dict[str, Any]
         "saving": schedule.instance.append_cost - schedule.cost,
         "broken_promises": schedule.broken_promises,
         "declined": schedule.declined,
-        "new_orders": [_with_dates(order._asdict(), ("finish", "date"), clock) for order in new_orders(schedule)],
+        "new_orders": _promised_records(new_orders(schedule), "date", schedule.instance, clock),
         "late": _late_jobs(schedule),
         "unused_dates_missed": unused_dates_missed(schedule),
     }
@@ -114,6 +116,20 @@ def describe_schedule(schedule: Schedule, clock: Clock | None) -> dict[str, Any]
         described["start_at"] = [clock.at(time, starting=True).isoformat() for time in schedule.start.tolist()]
         described["finish_at"] = [clock.at(time).isoformat() for time in schedule.finish.tolist()]
     return described
+
+
+def _promised_records(
+    jobs: Sequence[Call | Order], promise_key: str, instance: Instance, clock: Clock | None
+) -> list[dict[str, Any]]:
+    """Return jobs that have a finish and a promise, with the dates of both."""
+    in_downtime = PromiseDates(instance, clock).in_downtime
+    records = []
+    for job in jobs:
+        record = _with_dates(job._asdict(), ("finish", promise_key), clock)
+        if job.job in in_downtime:
+            record[f"{promise_key}_at"] = in_downtime[job.job].isoformat()
+        records.append(record)
+    return records
 
 
 def _with_dates(record: dict[str, Any], keys: tuple[str, ...], clock: Clock | None) -> dict[str, Any]:

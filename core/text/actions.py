@@ -6,17 +6,19 @@ from core.steps import describe_step, steps_to
 from core.text.calls import call_table, calls
 from core.text.machines import describe_changeovers, load_table
 from core.text.orders import describe_end, describe_unused_misses, new_orders, order_row
+from core.text.promises import PromiseDates
 from core.text.sections import Section, Table
 from core.text.situation import describe_idle_time_used
 
 
 def sections(schedule: Schedule, clock: Calendar | None) -> list[Section]:
     """Return the steps, the new orders' dates, the customers to call, and the work for the machines."""
+    promises = PromiseDates(schedule.instance, clock)
     found = [step_section(schedule)]
     if orders := new_orders(schedule):
-        rows = [order_row(order, clock) for order in orders]
+        rows = [order_row(order, promises, clock) for order in orders]
         found.append(Section("New orders", table=Table(["job", "done", "due", ""], rows, left=4)))
-    found.append(_call_section(schedule, clock))
+    found.append(_call_section(schedule, promises, clock))
     if schedule.instance.machine_count > 1:
         found.append(Section("Machines", table=load_table(schedule, clock)))
     outcome = [
@@ -37,8 +39,8 @@ def step_section(schedule: Schedule) -> Section:
     return Section("Steps, in this order" if len(lines) > 1 else "Steps", lines)
 
 
-def _call_section(schedule: Schedule, clock: Calendar | None) -> Section:
+def _call_section(schedule: Schedule, promises: PromiseDates, clock: Calendar | None) -> Section:
     found = calls(schedule)
     if not found:
         return Section("Customers to call", ["None."])
-    return Section("Customers to call", table=call_table(found, clock))
+    return Section("Customers to call", table=call_table(found, promises, clock))

@@ -8,12 +8,13 @@ from core.measures import passed_after
 from core.origin import Calendar
 from core.schedule import Schedule, evaluate_route, without_new
 from core.text.formatting import length_of_time, short_name, when
+from core.text.promises import PromiseDates
 from core.text.sections import Table
 from core.timing import route_of
 
 #: "new" is a new order that misses its own date, and "started" a job that is running and will end late.
-#: A job is late "anyway" if it is late with no new order and no move. Else it is late from the "moves"
-#: if they alone would make it so, and otherwise from the "new-orders".
+#: A job is late "anyway" if it is late with no new order and no move. It is late from the "moves" if they
+#: alone would make it so, and they may serve a job that is late anyway. Else it is late from the "new-orders".
 Cause = Literal["new", "new-orders", "moves", "anyway", "started"]
 #: In the order in which they are listed.
 _REASONS: dict[Cause, str] = {
@@ -44,6 +45,7 @@ def calls(schedule: Schedule) -> list[Call]:
     if not places:
         return []
     as_things_stand, with_moves_only = _delays_without_new(schedule)
+    all_is_for_new_orders = len(instance.new) > 0 and not any(as_things_stand.values())
     found = []
     for place in places:
         job = schedule.order[place]
@@ -60,7 +62,7 @@ def calls(schedule: Schedule) -> list[Call]:
             cause = "new"
         elif delay_anyway:
             cause = "anyway"
-        elif with_moves_only[name]:
+        elif with_moves_only[name] and not all_is_for_new_orders:
             cause = "moves"
         else:
             cause = "new-orders"
@@ -84,7 +86,7 @@ def _delays(schedule: Schedule) -> dict[str, float]:
     return dict(zip(schedule.sequence, schedule.delay.tolist(), strict=True))
 
 
-def call_table(found: list[Call], clock: Calendar | None) -> Table:
+def call_table(found: list[Call], promises: PromiseDates, clock: Calendar | None) -> Table:
     rows = []
     for call in found:
         delay = length_of_time(call.delay, clock)
@@ -92,5 +94,6 @@ def call_table(found: list[Call], clock: Calendar | None) -> Table:
         reason = _REASONS[call.cause]
         if call.cause == "anyway" and delay_anyway != delay:
             reason = f"{delay_anyway} late anyway"
-        rows.append([short_name(call.job), when(call.promised, clock), when(call.finish, clock), delay, reason])
+        promised = promises.text(call.job, call.promised)
+        rows.append([short_name(call.job), promised, when(call.finish, clock), delay, reason])
     return Table(["job", "promised", "now done", "late by", "why"], rows, left=5)

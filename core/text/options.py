@@ -12,7 +12,7 @@ from core.text.formatting import figure, length_of_time, listed, plural, printab
 from core.text.machines import changeovers_ahead, has_changeovers
 from core.text.orders import measure_title, new_orders
 from core.text.sections import Section, Spelling, Table, as_flag, as_keyword, folded, html_of, text_of
-from core.text.situation import situation
+from core.text.situation import count_late_jobs, situation
 
 #: With more new orders than this, the table of options sums them up.
 MOST_DATE_COLUMNS = 6
@@ -128,7 +128,10 @@ def option_notes(options: OptionList, clock: Calendar | None) -> list[str]:
 
 
 def _explain_delay(instance: Instance, measure: str, clock: Calendar | None) -> str:
-    unit = f", in {clock.unit}" if clock else ""
+    unit = ""
+    if clock:
+        counts_work = {"shifts", "down"} & set(clock.settings())
+        unit = f", in {clock.unit} of work" if counts_work else f", in {clock.unit}"
     if measure == "max-delay":
         return f"Max delay is how late the latest job is{unit}."
     if "weight" in instance.fields:
@@ -175,8 +178,7 @@ def _describe_gain(options: OptionList, index: int) -> str:
     schedule = options[index].schedule
     if not schedule.broken_promises:
         return "No job that has yet to start is late."
-    are = "is" if schedule.broken_promises == 1 else "are"
-    text = f"{plural(schedule.broken_promises, 'job')} {are} late"
+    text = count_late_jobs(schedule)
     first = options[0]
     if index > 0 and not is_whole(options.measure):
         title, delay = _delay(schedule)

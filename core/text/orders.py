@@ -10,6 +10,7 @@ from core.measures import passed_after
 from core.origin import Calendar
 from core.schedule import Schedule, append_new
 from core.text.formatting import length_of_time, listed, printable, short_name, table, when
+from core.text.promises import PromiseDates
 
 MOST_ORDERS = 10
 
@@ -91,7 +92,8 @@ def order_table(schedule: Schedule, clock: Calendar | None) -> list[str]:
         return [f"New orders are done: {listed(done, 3)}."]
     if len(orders) > MOST_ORDERS:
         orders.sort(key=lambda order: (not order.declined, -(order.delay or 0)))
-    rows = [order_row(order, clock) for order in orders[:MOST_ORDERS]]
+    promises = PromiseDates(schedule.instance, clock)
+    rows = [order_row(order, promises, clock) for order in orders[:MOST_ORDERS]]
     lines = table([["New order", "done", "due", ""], *rows], left=4)
     if len(orders) > MOST_ORDERS:
         late = sum(order.meets_date is False for order in orders)
@@ -100,7 +102,7 @@ def order_table(schedule: Schedule, clock: Calendar | None) -> list[str]:
     return lines
 
 
-def order_row(order: Order, clock: Calendar | None) -> list[str]:
+def order_row(order: Order, promises: PromiseDates, clock: Calendar | None) -> list[str]:
     verdict = ""
     if order.declined:
         verdict = "declined"
@@ -108,8 +110,9 @@ def order_row(order: Order, clock: Calendar | None) -> list[str]:
         verdict = f"late by {length_of_time(order.delay, clock)}"
     elif order.meets_date:
         verdict = "on time"
-    times = ["-" if time is None else when(time, clock) for time in (order.finish, order.date)]
-    return [short_name(order.job), *times, verdict]
+    done = "-" if order.finish is None else when(order.finish, clock)
+    due = "-" if order.date is None else promises.text(order.job, order.date)
+    return [short_name(order.job), done, due, verdict]
 
 
 def describe_promises(schedule: Schedule, clock: Calendar | None) -> str:

@@ -30,7 +30,9 @@ def situation(instance: Instance, measure: str, clock: Calendar | None, spell: S
 
 def count_jobs(instance: Instance) -> str:
     """Count the jobs and the machines. a and b are named only if they change how long a job takes."""
-    text = f"{len(instance.planned):,} planned and {plural(len(instance.new), 'new job')}"
+    text = plural(len(instance.planned), "planned job")
+    if len(instance.new):
+        text = f"{len(instance.planned):,} planned and {plural(len(instance.new), 'new job')}"
     if instance.machine_count > 1:
         text += f" on {instance.machine_count:,} machines"
     if instance.b or instance.a != 1:
@@ -72,11 +74,19 @@ def _describe_standing(instance: Instance, measure: str) -> str:
     opening = "With no new order and no move" if len(instance.new) else "With no move"
     if not standing.broken_promises:
         return f"{opening}, no job that has yet to start is late." if instance.origin.applied else ""
-    are = "is" if standing.broken_promises == 1 else "are"
-    text = f"{opening}, {plural(standing.broken_promises, 'job')} {are} late"
+    text = f"{opening}, {count_late_jobs(standing)}"
     if not is_whole(measure):
         text += f": {measure_title(instance, measure)} {figure(standing.disruption)}"
     return text + "."
+
+
+def count_late_jobs(schedule: Schedule) -> str:
+    """Return "2 jobs are late". Jobs that have started never count, which needs saying if any of them is late."""
+    count = schedule.broken_promises
+    text = f"{plural(count, 'job')} {'is' if count == 1 else 'are'} late"
+    if late_frozen_jobs(schedule.instance):
+        text += " besides those that have started"
+    return text
 
 
 def _describe_late_frozen_jobs(instance: Instance, clock: Calendar | None) -> list[str]:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -129,7 +129,7 @@ def _run(
     layout, from_shop = with_shop(layout)
     asked = {name: value for name, value in from_shop.items() if name in typed}
     asked |= {name: value for name, value in typed.items() if value is not None}
-    files = load(source, layout, answer.report)
+    files = load(source, replace(layout, plan_only=True), answer.report)
     with Display() as display, second_compiler(display.update, asked.get("workers")) as progress:
 
         def announce(option: Option) -> None:

@@ -122,10 +122,15 @@ def test_each_call_has_its_cause():
         ("Running", 2, 3, 1, "started", 1),
     ]
     shown = words(options_of(instance, schedule.order).summary())
-    assert "With no new order and no move, 1 job is late: total delay 2." in shown
+    assert "With no new order and no move, 1 job is late besides those that have started: total delay 2." in shown
     assert "1 frozen job ended late, and cannot be helped: Done." in shown
     assert "Running and bound to end late: Running (1 late, at 3)." in shown
     assert "Anyway 4 7 3 2 late anyway" in shown
+
+
+def test_a_job_that_is_moved_to_make_room_is_late_from_the_new_orders():
+    instance = Instance([Job("A", 2, due=2), Job("B", 2, due=4)], [Job("R", 2, due=2)])
+    assert [(call.job, call.cause) for call in calls(evaluate(instance, ["R", "B", "A"]))] == [("A", "new-orders")]
 
 
 def test_the_options_read_as_a_table_and_instructions():

@@ -64,6 +64,50 @@ def test_quote_leaves_other_orders_out_and_invents_no_deadline(shop):
     assert (plan.names, plan.fields_used()) == (("R", "B", "A"), ("due",))
 
 
+def test_quote_takes_an_order_that_is_typed_in(cli):
+    typed = "--job", "Axle", "--duration", "90min", "--due", "24.03.2026", "--weight", "high"
+    found = answer(cli("quote", *EXPORT, "--now", "23.03.2026 08:00", *typed, "--json"))
+    (order,) = found["chosen"]["new_orders"]
+    assert (found["quoted"], order["finish_at"][:16], order["date_at"][:16]) == (
+        "Axle",
+        "2026-03-23T13:30",
+        "2026-03-24T14:00",
+    )
+
+
+def test_repair_needs_no_new_order_and_a_promise_in_downtime_keeps_its_date(cli):
+    Path("plan.csv").write_text("job,duration,due\nA,8,2026-03-02\nB,3,2026-03-03 10:00\n")
+    line = "repair", "plan.csv", "--due-column", "due", "--clock", "2026-03-02T06:00", "--unit", "h"
+    line += "--shifts", "Mo-Fr 06:00-14:00"
+    assert "2 planned jobs." in cli(*line).stdout
+    line += "--down", "2026-03-03", "--firm", "A"
+    text = " ".join(cli(*line).stdout.split())
+    assert "Applied: down 2026-03-03 00:00 to 2026-03-04 00:00. With no move, 1 job is late: total delay 3." in text
+    assert "B 2026-03-03 10:00 2026-03-04 09:00 3 h late anyway" in text
+    found = answer(cli(*line, "--json"))
+    assert (found["late_anyway"], found["chosen"]["calls"][0]["promised_at"]) == ({"B": 3}, "2026-03-03T10:00:00")
+
+
+@pytest.mark.parametrize("name", ["solve", "repair"])
+def test_idle_time_that_holds_a_job_back_or_is_used_is_named(cli, name):
+    Path("plan.csv").write_text("job,duration,start,kind\nA,2,0,planned\nB,2,3,planned\nR,1,,new\n")
+
+    def shown(*more):
+        return " ".join(cli(name, "plan.csv", "--start-column", "start", *more).stdout.split())
+
+    assert "Idle time in the plan holds back B" in shown()
+    assert "--idle free lifts that." in shown()
+    assert "Idle time in the plan is used for R." in shown(*(["--budget", 0] if name == "solve" else []))
+    assert "Idle time" not in shown("--idle", "free")
+
+
+def test_the_shop_file_can_set_the_moves_and_the_least_budget(shop):
+    add_to_shop_file('moves = 0\nbudget = "least"\n')
+    assert answer(shop("repair", "--json"))["chosen"]["moves"] == 0
+    assert answer(shop("solve", "--json"))["chosen"]["disruption"] == 3
+    assert answer(shop("solve", "--reorder", "--json"))["chosen"]["disruption"] == 0
+
+
 def test_a_typed_scope_replaces_the_shop_files(shop):
     add_to_shop_file("reorder = true\n")
     found = answer(shop("solve", "--moves", 1, "--budget", "least", "--json"))
