@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest lint bench
+.PHONY: demo app test test-lowest lint bench
 
 demo: $(VENV)/installed
-	$(BIN)/rushfront solve examples/export.csv --shop examples/shop.toml --new "Crank 901" --now "23.03.2026 08:00" --reorder
+	$(BIN)/rushfront repair examples/export.csv --shop examples/shop.toml --new "Crank 901" --now "23.03.2026 08:00"
+
+app: $(VENV)/installed
+	$(BIN)/rushfront app
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto

@@ -35,6 +35,7 @@ SECTIONS = {
     "gaps": "proofs",
     "margins": "proofs",
     "kept": "proofs",
+    "page": "page",
     "startup": "waiting",
     "files": "waiting",
 }

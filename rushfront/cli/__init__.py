@@ -9,13 +9,15 @@ import rushfront
 from core.errors import InputError
 from core.runtime.console import printing
 from core.runtime.plain_help import PlainHelpCommand, PlainHelpGroup
-from rushfront.cli import planning, repairing, research
+from rushfront.cli import planning, repairing, research, serving
 from rushfront.cli.terminal import guarded, say
 
 app = typer.Typer(cls=PlainHelpGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _command in (repairing.repair, repairing.quote):
     app.command(cls=repairing.PlannersCommand)(guarded(_command))
-for _command in (planning.solve, planning.init, research.generate, research.audit, research.reproduce, research.stream):
+for _command in (serving.app, planning.init, planning.solve):
+    app.command(cls=PlainHelpCommand)(guarded(_command))
+for _command in (research.generate, research.audit, research.reproduce, research.stream):
     app.command(cls=PlainHelpCommand)(guarded(_command))
 
 

@@ -5,10 +5,8 @@ import gzip
 import hashlib
 import html
 import re
-import tempfile
 from functools import cache
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import orjson
@@ -18,6 +16,7 @@ from core.instance import Instance
 from core.options import OptionList
 from core.result import Result
 from core.schedule import Schedule
+from core.text.options import quote_rule
 from core.text.situation import situation
 from rushfront.calendar.clock import Clock, clock_of
 from rushfront.report.choices import (
@@ -29,7 +28,7 @@ from rushfront.report.choices import (
     policies,
 )
 from rushfront.report.views import Viewer, describe_sections
-from rushfront.writing import write_schedule
+from rushfront.writing import schedule_bytes
 
 MAX_JOBS = 10_000
 MAX_BYTES = 7_900_000
@@ -71,6 +70,8 @@ def report_text(
     if isinstance(result, Result):
         data |= _front_data(result, _index(chosen, result.chosen_index, len(result.front)), viewer, len(shop))
     elif isinstance(result, OptionList):
+        if result.quoted is not None:
+            data["about"].append(quote_rule(result.quoted))
         data["options"] = describe_options(result, viewer)
         data["chosen"] = _index(chosen, result.chosen_index, len(result))
         data["schedules"] = [_packed_schedule(option.schedule, viewer) for option in result]
@@ -146,10 +147,3 @@ def _script() -> str:
 
 def _static(name: str) -> str:
     return files(__package__).joinpath("static", name).read_text("utf-8")
-
-
-def schedule_bytes(schedule: Schedule, suffix: str, *, clock: Clock | None, unit: str | None) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"schedule{suffix}")
-        write_schedule(schedule, path, clock=clock, unit=unit)
-        return path.read_bytes()

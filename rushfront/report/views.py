@@ -9,6 +9,7 @@ import numpy as np
 from core.instance import Instance
 from core.measures import is_whole, passed_after
 from core.schedule import Schedule
+from core.tables import promise_date
 from core.text.actions import sections
 from core.text.formatting import figure, length_of_time, listed, printable, short_name
 from core.text.machines import changeovers_ahead, has_changeovers, lane_places, machine_names, plan_changeovers_ahead
@@ -101,7 +102,7 @@ class Viewer:
         if job.weight != 1:
             described["weight"] = figure(job.weight)
         if math.isfinite(promise := float(instance.all_promises[number])):
-            described["promise"] = self._mark(promise) | {"isDue": job.due is not None}
+            described["promise"] = self._promise(number, promise) | {"isDue": job.due is not None}
         if job.deadline is not None:
             described["deadline"] = self._mark(job.deadline)
         if number < len(instance.planned):
@@ -113,6 +114,13 @@ class Viewer:
                 "ends": self.date(finish),
             }
         return described
+
+    def _promise(self, job: int, time: float) -> dict[str, Any]:
+        """A promise keeps its date, even if the machine has since been said to be down then."""
+        mark = self._mark(time)
+        if self.clock and (date := promise_date(self.instance, job, self.clock)) != self.clock.at(time):
+            mark["text"] = f"{date:%Y-%m-%d %H:%M}"
+        return mark
 
     def _mark(self, time: float) -> dict[str, Any]:
         return {"time": _drawn(time), "text": self.date(time)}

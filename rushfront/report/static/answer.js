@@ -14,24 +14,43 @@ export const alarmOf = (view) => h("p.alarm", { role: "alert" }, view.alarm);
 function tableOf({ header, rows, left }, label) {
   const cell = (tag) => (text, column) => h(tag, { class: classesOf({ figure: column >= left }) }, text);
   const head = h("thead", null, h("tr", null, header.map(capitalised).map(cell("th"))));
-  const body = h("tbody", null, rows.map((row) => h("tr", null, row.map(cell("td")))));
+  const body = h(
+    "tbody",
+    null,
+    rows.map((row) => h("tr", null, row.map(cell("td")))),
+  );
   return h("div.scroll", { tabindex: 0, role: "region", "aria-label": label }, h("table", null, head, body));
 }
 
 export function sectionOf({ title, lines, table }) {
   const isList = title && lines.length > 1;
   const text = isList
-    ? h("ol.scroll", { tabindex: 0 }, lines.map((line) => h("li", null, line)))
+    ? h(
+        "ol.scroll",
+        { tabindex: 0 },
+        lines.map((line) => h("li", null, line)),
+      )
     : lines.map((line) => h("p", null, line));
   const count = table && table.rows.length > 5 && h("span.count", null, table.rows.length.toLocaleString("en"));
-  return h("section.words", { "data-title": title }, title && h("h3", null, title, count), text, table && tableOf(table, title));
+  return h(
+    "section.words",
+    { "data-title": title },
+    title && h("h3", null, title, count),
+    text,
+    table && tableOf(table, title),
+  );
 }
 
 // What to do stands on the left, and the tables of what comes of it on the right.
 export function sectionColumns(sections) {
   const isWide = (section) => section.table?.header.length > 4 || section.title.startsWith("Customers");
   const narrow = sections.filter((section) => !isWide(section));
-  return h("div.columns", null, h("div", null, narrow.map(sectionOf)), h("div", null, sections.filter(isWide).map(sectionOf)));
+  return h(
+    "div.columns",
+    null,
+    h("div", null, narrow.map(sectionOf)),
+    h("div", null, sections.filter(isWide).map(sectionOf)),
+  );
 }
 
 // Each row is a radio button, so the arrow keys go through the options.
@@ -53,6 +72,11 @@ export function optionTable(options, shown, onPick, group = "option") {
       cells.map((text) => h("td.figure", null, text)),
     );
   };
-  const head = h("tr", null, h("th", null, "Option"), header.map((text) => h("th.figure", null, capitalised(text))));
+  const head = h(
+    "tr",
+    null,
+    h("th", null, "Option"),
+    header.map((text) => h("th.figure", null, capitalised(text))),
+  );
   return h("div.scroll", null, h("table.options", null, h("thead", null, head), h("tbody", null, rows.map(row))));
 }

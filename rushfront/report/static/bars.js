@@ -50,7 +50,12 @@ export function machineLanes(scene) {
   const { shop, view, axis } = scene;
   const plans = view.lanes.map(() => []);
   shop.jobs.forEach((job, number) => job.plan && plans[job.plan.lane].push(number));
-  const moved = new Set(view.lanes.flat().filter((bar) => bar.moved).map((bar) => bar.job));
+  const moved = new Set(
+    view.lanes
+      .flat()
+      .filter((bar) => bar.moved)
+      .map((bar) => bar.job),
+  );
   return view.lanes.map((lane, machine) => {
     const bars = lane.filter((bar) => isInView(scene, bar));
     const oldBars = plans[machine].filter((job) => shop.jobs[job].plan.finish > axis.begin);
@@ -68,9 +73,17 @@ export function machineLanes(scene) {
       h(
         "div.track",
         null,
-        h("div", { "aria-hidden": "true" }, oldBars.map((job) => oldBar(scene, job, moved.has(job)))),
+        h(
+          "div",
+          { "aria-hidden": "true" },
+          oldBars.map((job) => oldBar(scene, job, moved.has(job))),
+        ),
         moved.size <= MOST_LINKS && links(scene, bars, machine),
-        h("div", null, bars.map((bar) => [changeover(scene, bar), laneBar(scene, bar, machine)])),
+        h(
+          "div",
+          null,
+          bars.map((bar) => [changeover(scene, bar), laneBar(scene, bar, machine)]),
+        ),
         h("div.marks", { "aria-hidden": "true" }, staggeredMarks(scene, bars)),
       ),
     );
@@ -83,7 +96,8 @@ export function jobRows(scene) {
     h(
       "div.rows",
       { "data-lane": machine, role: "group", "aria-label": shop.machines[machine] || "The machine" },
-      shop.machines.length > 1 && h("div.row.machine", { "aria-hidden": "true" }, h("div.side", null, shop.machines[machine])),
+      shop.machines.length > 1 &&
+        h("div.row.machine", { "aria-hidden": "true" }, h("div.side", null, shop.machines[machine])),
       lane.filter((bar) => isInView(scene, bar)).map((bar) => jobRow(scene, bar, machine)),
     ),
   );
@@ -111,7 +125,11 @@ function laneBar(scene, bar, machine) {
   const { left, width } = scene.axis.span(bar.start, bar.finish);
   const liesFlat = width >= job.name.length * LETTER_WIDTH + 8 || width >= 90;
   const label = width >= UPRIGHT_WIDTH && h(liesFlat ? "span" : "span.upright", null, job.name);
-  return h("div.bar", { ...asOption(scene, bar, machine), class: barClasses(job, bar), style: placed(left, width) }, label);
+  return h(
+    "div.bar",
+    { ...asOption(scene, bar, machine), class: barClasses(job, bar), style: placed(left, width) },
+    label,
+  );
 }
 
 function oldBar(scene, number, hasMoved) {

@@ -78,7 +78,7 @@ function patchProps(element, before, after) {
     else element.setAttribute(name, value === true ? "" : value);
   }
   for (const name of LIVE.filter((one) => one in after)) {
-    const isBeingTyped = element === document.activeElement && element.type !== "checkbox" && element.tagName === "INPUT";
-    if (after[name] !== before[name] || !isBeingTyped) element[name] = after[name];
+    // Setting the same value again would move the caret, or clear a date that is half typed.
+    if (String(element[name]) !== String(after[name])) element[name] = after[name];
   }
 }

@@ -9,6 +9,7 @@ const END_MARGIN = 14;
 // If the usual bar is too thin for its name, the chart starts zoomed in until it has the second width.
 const THIN_BAR = 11;
 const LABELLED_BAR = 20;
+const FEW_JOBS = 20;
 const ZOOM_STEP = 1.6;
 const MOST_PIXELS = 400000;
 const ROOM_BEFORE = 0.04;
@@ -18,7 +19,7 @@ const SCROLL_EDGE = 36;
 const SCROLL_STEP = 14;
 
 export class Gantt {
-  // `onMove(job, lane, place)` makes the chart editable; the place counts in the lane without the job.
+  // `onMove(aim)` makes the chart editable. `aim()` gives the job, its lane, and its place there among the others.
   constructor(prefix, { onMove = null, onSelect = null } = {}) {
     this.prefix = prefix;
     this.onMove = onMove;
@@ -96,7 +97,12 @@ export class Gantt {
       h(
         "div.sheet",
         null,
-        h("div.ruler", { "aria-hidden": "true" }, h("div.side", null, this.cornerText()), h("div.track", null, axis.ruler())),
+        h(
+          "div.ruler",
+          { "aria-hidden": "true" },
+          h("div.side", null, this.cornerText()),
+          h("div.track", null, axis.ruler()),
+        ),
         h("div.layer.behind", { "aria-hidden": "true" }, axis.backdrop()),
         h("div", null, this.layout === "lanes" ? machineLanes(scene) : jobRows(scene)),
         h("div.layer.over", { "aria-hidden": "true" }, axis.veils(), showsNow && h("i.now", { style: nowStyle })),
@@ -157,7 +163,15 @@ export class Gantt {
       "div.controls",
       null,
       h("div.segments", null, layout("lanes", "By machine"), layout("rows", "A row for each job")),
-      hasBreaks && h("label.check", null, h("input", { type: "checkbox", checked: this.folded, onchange: fold }), "Fold breaks"),
+      hasBreaks &&
+        h("label.check", null, h("input", { type: "checkbox", checked: this.folded, onchange: fold }), "Fold breaks"),
+      this.shop.jobs.length > FEW_JOBS &&
+        h("input.find", {
+          type: "text",
+          placeholder: "Find a job",
+          "aria-label": "Find a job",
+          oninput: (event) => this.search(event.target.value),
+        }),
       h(
         "div.segments.zoom",
         null,
@@ -191,7 +205,11 @@ export class Gantt {
       ["now", "Now", shop.now > 0],
     ];
     const present = entries.filter(([, , isThere]) => isThere);
-    return h("ul.legend", null, present.map(([look, name]) => h("li", null, h(`i.${look}`), name)));
+    return h(
+      "ul.legend",
+      null,
+      present.map(([look, name]) => h("li", null, h(`i.${look}`), name)),
+    );
   }
 
   // Return where a job is in the schedule.
@@ -208,11 +226,21 @@ export class Gantt {
     this.onSelect?.(job);
   }
 
-  revealSelected() {
+  // Select the job of this name, or else the first whose name holds the text.
+  search(text) {
+    const wanted = text.trim().toLowerCase();
+    const nameOf = (bar) => this.shop.jobs[bar.job].name.toLowerCase();
+    const matches = this.view.lanes.flat().filter((bar) => wanted && nameOf(bar).includes(wanted));
+    const found = matches.find((bar) => nameOf(bar) === wanted) ?? matches[0];
+    this.select(found?.job ?? null);
+    this.revealSelected("center");
+  }
+
+  revealSelected(inline = "nearest") {
     const option = document.getElementById(`${this.prefix}-${this.selected}`);
     if (!option) return;
     const bar = option.querySelector(".bar") ?? option;
-    bar.scrollIntoView({ block: "nearest", inline: "nearest" });
+    bar.scrollIntoView({ block: "nearest", inline });
     if (this.scroller.matches(":focus-visible")) {
       const box = bar.getBoundingClientRect();
       this.showTip(this.selected, box.right, box.bottom);
@@ -225,7 +253,10 @@ export class Gantt {
     if (!found) return;
     const job = this.shop.jobs[number];
     const tags = statusOf(job, found.bar).map((word) => h(`span.tag.${word}`, null, word));
-    const facts = factsOf(this.shop, found.bar, found.lane).map(([name, text]) => [h("dt", null, name), h("dd", null, text)]);
+    const facts = factsOf(this.shop, found.bar, found.lane).map(([name, text]) => [
+      h("dt", null, name),
+      h("dd", null, text),
+    ]);
     render(this.tip, h("strong", null, job.name, tags), h("dl", null, facts));
     this.placeTip(x, y);
   }
@@ -252,7 +283,8 @@ export class Gantt {
       const first = bars.find((bar) => !this.shop.jobs[bar.job].frozen) ?? bars.at(-1);
       this.select(first?.job ?? null);
     } else if (event.shiftKey && this.onMove) {
-      this.moveBy(from, step);
+      const job = this.selected;
+      this.onMove(() => this.placeAfterStep(job, step));
     } else {
       this.selectBy(from, step);
     }
@@ -283,11 +315,11 @@ export class Gantt {
     this.select(bars[Math.min(Math.max(wanted, firstInView, 0), bars.length - 1)].job);
   }
 
-  moveBy(from, step) {
-    const lane = from.lane + step.lanes;
-    if (!this.view.lanes[lane]) return;
-    const wanted = step.lanes ? this.placeAtTime(lane, from.bar.start) : from.place + step.places;
-    this.moveTo(from.bar.job, lane, wanted);
+  placeAfterStep(job, step) {
+    const from = this.find(job);
+    const lane = this.view.lanes[from.lane + step.lanes] ? from.lane + step.lanes : from.lane;
+    const wanted = lane === from.lane ? from.place + step.places : this.placeAtTime(lane, from.bar.start);
+    return { job, lane, place: this.openPlace(job, lane, wanted).place };
   }
 
   // Return the nearest place that lies after the started jobs, and the lane without the job.
@@ -295,12 +327,6 @@ export class Gantt {
     const others = this.view.lanes[lane].filter((bar) => bar.job !== job);
     const started = others.filter((bar) => this.shop.jobs[bar.job].frozen).length;
     return { place: Math.min(Math.max(wanted, started), others.length), others };
-  }
-
-  moveTo(job, lane, wanted) {
-    const from = this.find(job);
-    const { place } = this.openPlace(job, lane, wanted);
-    if (lane !== from.lane || place !== from.place) this.onMove(job, lane, place);
   }
 
   jobAt(event) {
@@ -390,6 +416,6 @@ export class Gantt {
     this.element.classList.remove("dragging");
     this.caret.hidden = true;
     this.tip.hidden = true;
-    if (isDropped && drag.target) this.moveTo(drag.job, drag.target.lane, drag.target.place);
+    if (isDropped && drag.target) this.onMove(() => ({ job: drag.job, ...drag.target }));
   }
 }

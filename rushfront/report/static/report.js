@@ -42,7 +42,9 @@ function pickWithin(event) {
 function frontCard(front) {
   const point = [...front.points, ...front.policies][current.number];
   const budget = current.budget ?? Number(point.disruption.toPrecision(6));
-  const thinned = front.thinned && `${front.thinned} The budget picks among those shown; rushfront's --budget option searches them all.`;
+  const thinned =
+    front.thinned &&
+    `${front.thinned} The budget picks among those shown; rushfront's --budget option searches them all.`;
   reportTradeOff.show(front, current.number);
   return h(
     "section.card.split",
@@ -51,7 +53,11 @@ function frontCard(front) {
     h(
       "div",
       null,
-      h("p.note", null, "Each dot is a schedule: click one. Lower is cheaper, and further left disturbs the plan less."),
+      h(
+        "p.note",
+        null,
+        "Each dot is a schedule: click one. Lower is cheaper, and further left disturbs the plan less.",
+      ),
       frontControls(front, current.number, pickSchedule),
       h(
         "label.field",
@@ -59,7 +65,11 @@ function frontCard(front) {
         `Disruption budget: ${front.measure}`,
         h("input", { id: "budget", type: "number", min: 0, step: "any", value: budget, oninput: pickWithin }),
       ),
-      h("p.alarm", { role: "alert" }, current.isOverBudget && "No schedule here is within that budget. This one is the nearest."),
+      h(
+        "p.alarm",
+        { role: "alert" },
+        current.isOverBudget && "No schedule here is within that budget. This one is the nearest.",
+      ),
       h("p.note", null, front.proof),
       h("p.note", { id: "thinned" }, thinned),
     ),
@@ -116,7 +126,13 @@ function drawReport() {
         h("h2", null, "The schedule"),
         h("button.primary", { id: "download", type: "button", onclick: save }, "Download this schedule (CSV)"),
       ),
-      h("div", { "aria-live": "polite" }, headline && h("p.headline", null, headline), figureList(view.figures), alarmOf(view)),
+      h(
+        "div",
+        { "aria-live": "polite" },
+        headline && h("p.headline", null, headline),
+        figureList(view.figures),
+        alarmOf(view),
+      ),
       reportGantt.element,
     ),
     h("section.card", null, sectionColumns(view.sections), allJobs(view)),

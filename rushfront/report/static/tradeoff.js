@@ -71,7 +71,9 @@ export class TradeOff {
       h("text.title", { transform: turned }, `Cost: ${front.cost}`),
     ];
     const radius = front.points.length > 100 ? 2.2 : 4;
-    const points = dots.slice(0, front.points.length).map((dot) => h("circle.point", { cx: dot.x, cy: dot.y, r: radius }));
+    const points = dots
+      .slice(0, front.points.length)
+      .map((dot) => h("circle.point", { cx: dot.x, cy: dot.y, r: radius }));
     const policies = dots.slice(front.points.length);
     const knee = dots[front.knee];
     const shown = dots[this.shown];
@@ -103,7 +105,14 @@ export class TradeOff {
 function policyMark(dot, number) {
   const turn = number ? 0 : 45;
   const transform = `translate(${dot.x} ${dot.y}) rotate(${turn})`;
-  return h("rect.policy", { class: classesOf({ outside: dot.isOutside }), x: -5, y: -5, width: 10, height: 10, transform });
+  return h("rect.policy", {
+    class: classesOf({ outside: dot.isOutside }),
+    x: -5,
+    y: -5,
+    width: 10,
+    height: 10,
+    transform,
+  });
 }
 
 function policyKey(dot, number) {
@@ -129,6 +138,11 @@ export function frontControls(front, shown, onPick) {
   });
   return [
     h("div.slider", null, h("span", null, "Least disruption"), h("span", null, "Least cost"), slider),
-    h("div.buttons", null, shortcut("Knee", front.knee), front.policies.map((policy, number) => shortcut(policy.name, count + number))),
+    h(
+      "div.buttons",
+      null,
+      shortcut("Knee", front.knee),
+      front.policies.map((policy, number) => shortcut(policy.name, count + number)),
+    ),
   ];
 }

@@ -1,0 +1,128 @@
+"""Hand the inputs to the reader, and keep all that it has to say."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from core.errors import InputError, LimitError
+from core.job import Job
+from rushfront.app.inputs import Inputs
+from rushfront.app.preview import Preview, preview_of
+from rushfront.notes import Note, listening, note_of
+from rushfront.reading.drafts.draft import make_draft
+from rushfront.reading.drafts.questions import NEEDED
+from rushfront.reading.job_files import JobFiles
+from rushfront.reading.options.layout import Layout
+from rushfront.reading.options.orders import order_text, parse_order
+from rushfront.report.document import MAX_JOBS
+from rushfront.report.views import Viewer
+
+
+class Shop:
+    """Jobs that have been read."""
+
+    def __init__(self, files: JobFiles) -> None:
+        self.files = files
+        self.instance = files.instance
+        self.unit = files.unit
+        if len(self.instance.names) > MAX_JOBS:
+            raise LimitError(
+                f"the page shows at most {MAX_JOBS:,} jobs, not {len(self.instance.names):,}; "
+                "keep fewer rows, or use rushfront repair"
+            )
+        if files.clock:
+            files.clock.at(self.instance.horizon)  # Refuses a plan that outlasts the calendar.
+        self.viewer = Viewer(self.instance, files.clock, files.unit)
+        self.described = self.viewer.shop()
+
+    def typed_job(self, order: Mapping[str, str]) -> Job:
+        """Read an order just as it will be read once it is added."""
+        cells = parse_order(order_text(order))
+        return self.files.typed_job(cells.pop("job"), cells.pop("duration", ""), **cells)
+
+
+class Drafted(NamedTuple):
+    """What the export looks like, whatever happens today."""
+
+    preview: Preview | None = None
+    questions: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    inputs: Inputs
+    drafted: Drafted = field(default_factory=Drafted)
+    #: Either there is a shop or a refusal, once there is a plan.
+    shop: Shop | None = None
+    refusal: Note | None = None
+    warnings: tuple[Note, ...] = ()
+
+    @property
+    def titles(self) -> list[str] | None:
+        preview = self.drafted.preview
+        return preview.columns.titles if preview else None
+
+    @property
+    def is_schedule(self) -> bool:
+        preview = self.drafted.preview
+        return preview is not None and preview.is_schedule
+
+    def check(self) -> None:
+        if self.shop is None:
+            raise InputError(self.refusal.text if self.refusal else "there is no plan yet")
+
+
+def read(inputs: Inputs, earlier: Reading | None = None) -> Reading:
+    """Read the jobs, with whatever the draft can fill in. A refusal is part of the result."""
+    if "jobs" not in inputs.uploads:
+        return Reading(inputs)
+    if earlier and _draft_basis(earlier.inputs) == _draft_basis(inputs):
+        drafted = earlier.drafted
+    else:
+        with listening():  # The reader will say the same again.
+            inputs, drafted = _drafted(inputs)
+    new = inputs.uploads["new"].open() if "new" in inputs.uploads else None
+    try:
+        files = JobFiles(inputs.uploads["jobs"].open(), new, inputs.layout(), warns=False, opens_paths=False)
+        return Reading(inputs, drafted, Shop(files), warnings=tuple(files.notes))
+    except InputError as error:
+        if "shop" in inputs.uploads:
+            drafted = drafted._replace(questions=_blocking_questions(inputs))
+        return Reading(inputs, drafted, refusal=note_of(error))
+
+
+def _blocking_questions(inputs: Inputs) -> tuple[Note, ...]:
+    """Return what a shop file leaves open, and today's export needs."""
+    with suppress(InputError), listening():
+        draft = make_draft(inputs.uploads["jobs"].open(), _layout_to_draft(inputs))
+        return tuple(note for note in draft.questions if note.text.startswith(NEEDED) or note.topic == "new_jobs")
+    return ()
+
+
+def _draft_basis(inputs: Inputs) -> tuple[Any, ...]:
+    return inputs.uploads, inputs.shop_options, inputs.given.get("new_jobs")
+
+
+def _drafted(inputs: Inputs) -> tuple[Inputs, Drafted]:
+    """A shop file has answered all questions, and a written schedule raises none."""
+    upload = inputs.uploads["jobs"]
+    preview = preview_of(upload, inputs.layout())
+    if preview is None or preview.is_schedule or "shop" in inputs.uploads:
+        return inputs, Drafted(preview)
+    with suppress(InputError):  # The reader will refuse the file too.
+        draft = make_draft(upload.open(), _layout_to_draft(inputs))
+        unanswered = {name: value for name, value in draft.filled.items() if name not in inputs.options}
+        unanswered.pop("changeovers", None)
+        inputs = replace(inputs, solving={**draft.solving, **inputs.solving})
+        inputs = inputs.with_options(unanswered)
+        return inputs, Drafted(preview_of(upload, inputs.layout()), tuple(draft.questions))
+    return inputs, Drafted(preview)
+
+
+def _layout_to_draft(inputs: Inputs) -> Layout:
+    """The draft reads the file several times, and an open table of changeovers only once, so a time stands in."""
+    options = inputs.shop_options | {"new_jobs": inputs.given.get("new_jobs")}
+    if "changeovers" in inputs.uploads:
+        options |= {"changeovers": 0, "changeover_sheet": None}
+    return Layout(**options, plan_only=True)

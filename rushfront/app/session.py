@@ -1,0 +1,385 @@
+"""One planner's work. It lives in the server, so a reload of the page loses nothing."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from core.errors import InputError, check_choice, check_count, check_flag
+from core.job import Job
+from core.result import Options, Result
+from core.schedule import Schedule, evaluate
+from core.text.machines import machine_names
+from rushfront.app.inputs import Inputs, Upload
+from rushfront.app.reading import Reading, Shop, read
+from rushfront.app.tasks import Task
+from rushfront.reading.options.orders import order_text
+from rushfront.repairing import MAX_MOVES, quote, repair
+from rushfront.report.choices import points_to_show, policies
+from rushfront.solving import solve
+from rushfront.writing import schedule_bytes
+
+#: The trade-off shows this many points at most.
+MOST_POINTS = 400
+MOST_UNDOS = 500
+_MEASURES = ("total-delay", "max-delay", "broken-promises")
+_EXAMPLE_TODAY = {"now": "2026-03-23T08:00", "new_jobs": ["Crank 901"]}
+
+Lanes = tuple[tuple[str, ...], ...]
+
+
+class Choice(NamedTuple):
+    """Which schedule is shown. With nothing set, that is the option that `repair` suggests."""
+
+    #: The best option with at most this many moves.
+    moves: int | None = None
+    #: Or the names of the jobs on each machine.
+    lanes: Lanes | None = None
+    #: The place of those lanes in the trade-off, if they were picked there.
+    point: int | None = None
+
+
+class _Step(NamedTuple):
+    """What Undo brings back."""
+
+    choice: Choice
+    firm: tuple[str, ...]
+
+
+class TradeOff(NamedTuple):
+    result: Result
+    #: The indices of the points that are drawn.
+    shown: list[int]
+
+    def schedule(self, place: int) -> Schedule:
+        """The two policies come after the points."""
+        if place < len(self.shown):
+            return self.result.front.schedule(self.shown[place])
+        return policies(self.result)[place - len(self.shown)]
+
+
+class Session:
+    """Each method is one thing that the planner can do. One that refuses changes nothing."""
+
+    def __init__(self) -> None:
+        self.reading = Reading(Inputs())
+        #: The last reading of this plan that succeeded, to show while an entry is refused.
+        self.last_shop: Shop | None = None
+        self.dismissed: frozenset[str] = frozenset()
+        self.choice = Choice()
+        self.undos: list[_Step] = []
+        self.redos: list[_Step] = []
+        self.repairing: Task[Options] | None = None
+        self.trading: Task[TradeOff] | None = None
+        self.quoting: Task[Options] | None = None
+        self.plans_kept = 0
+        #: The inputs and the choice from which the present plan was made.
+        self.before_keeping: tuple[Inputs, Choice] | None = None
+        self._quoted: str | Mapping[str, str] | None = None
+        self._timed: tuple[Shop, Lanes, Schedule] | None = None
+
+    @property
+    def inputs(self) -> Inputs:
+        return self.reading.inputs
+
+    @property
+    def shop(self) -> Shop:
+        if self.reading.shop is None:
+            raise InputError("the jobs have not been read yet")
+        return self.reading.shop
+
+    # The export
+
+    def upload(self, slot: str, upload: Upload) -> None:
+        if slot == "shop":
+            self._enter(self.inputs.with_shop_file(upload))
+        elif slot == "jobs":
+            self._start_from(self._reading_of_plan(upload))
+        else:
+            self._enter(self.inputs.with_upload(slot, upload))
+
+    def remove(self, slot: str) -> None:
+        check_choice("the file", slot, ("new", "changeovers", "shop"))
+        inputs = self.inputs.with_upload(slot, None)
+        if slot == "shop":
+            inputs = inputs.without_answers()
+        self._enter(inputs)
+
+    def try_example(self) -> None:
+        folder = files(__package__).joinpath("example")
+        export, shop = (Upload(name, folder.joinpath(name).read_bytes()) for name in ("export.csv", "shop.toml"))
+        inputs = Inputs().with_plan(export).with_shop_file(shop).with_upload("shop", None)
+        self._start_from(read(inputs.with_options(_EXAMPLE_TODAY)))
+
+    def start_over(self) -> None:
+        self._start_from(Reading(Inputs()))
+
+    def set_options(self, options: Mapping[str, Any]) -> None:
+        self._enter(self.inputs.with_options(_mapping(options)))
+
+    def answer(self, options: Mapping[str, Any]) -> None:
+        self._enter(self.inputs.with_answer(_mapping(options)))
+
+    def dismiss(self, question: str) -> None:
+        self.dismissed |= {one.text for one in self.reading.drafted.questions if one.text == question}
+
+    # How things stand
+
+    def add_order(self, order: Mapping[str, str]) -> None:
+        reading = read(self.inputs.with_answer({"add": [order_text(_mapping(order))]}), self.reading)
+        reading.check()
+        self._quoted = None
+        self._take(reading)
+
+    def ask_quote(self, order: str | Mapping[str, str] | None) -> None:
+        """Find the earliest date for a new order, given by its name or by its typed fields."""
+        self._start_quote(order)
+        self._quoted = order
+
+    # The options
+
+    def set_search(self, disruption: str, moves: int) -> None:
+        search = {
+            "disruption": check_choice("disruption", disruption, _MEASURES),
+            "moves": check_count("moves", moves, most=MAX_MOVES),
+        }
+        self._enter(replace(self.inputs, solving={**self.inputs.solving, **search}))
+
+    def find_options(self) -> None:
+        if self.repairing and self.repairing.status.state in ("running", "done"):
+            return
+        instance = self.shop.instance
+        search = self.inputs.search
+        self.repairing = Task(lambda task: repair(instance, **search, progress=task.progress, ready=task.ready))
+
+    def find_trade_off(self) -> None:
+        if self.trading and self.trading.status.state in ("running", "done"):
+            return
+        instance = self.shop.instance
+        search = self.trade_off_search
+
+        def work(task: Task[TradeOff]) -> TradeOff:
+            result = solve(instance, **search, progress=task.progress)
+            return TradeOff(result, points_to_show(result, MOST_POINTS))
+
+        self.trading = Task(work)
+
+    @property
+    def trade_off_search(self) -> dict[str, Any]:
+        return {name: value for name, value in self.inputs.search.items() if name != "moves"} | {"reorder": True}
+
+    @property
+    def tasks(self) -> dict[str, Task[Any] | None]:
+        return {"options": self.repairing, "tradeOff": self.trading, "quote": self.quoting}
+
+    def cancel(self, task: str) -> None:
+        if running := self.tasks[check_choice("the task", task, tuple(self.tasks))]:
+            running.cancel()
+
+    def options_of(self, task: Task[Options] | None) -> Options | None:
+        """Return a task's options, or as many of them as are settled."""
+        if task is None:
+            return None
+        if task.result is not None:
+            return task.result
+        if not task.settled:
+            return None
+        quoted = task.settled[0].schedule.instance.names[-1] if task is self.quoting else None
+        return Options(task.settled, self.inputs.moves, quoted=quoted)
+
+    def pick_option(self, moves: int) -> None:
+        self._choose(Choice(moves=check_count("moves", moves)))
+
+    def pick_point(self, place: int) -> None:
+        trade_off = self.trading.result if self.trading else None
+        if trade_off is None:
+            raise InputError("the trade-off has not been found yet")
+        check_count("the point", place, most=len(trade_off.shown) + 1)
+        self._choose(Choice(lanes=lanes_of(trade_off.schedule(place)), point=place))
+
+    def shown(self) -> Schedule | None:
+        """Return the schedule that the page shows and downloads."""
+        if self.choice.lanes is not None and self.reading.shop is not None:
+            with suppress(InputError):  # They were made for other jobs.
+                return self._evaluate(self.choice.lanes)
+        options = self.options_of(self.repairing)
+        if options is None:
+            return None
+        if self.choice.moves is None:
+            return options.chosen.schedule
+        return options[index_within(options, self.choice.moves) or 0].schedule
+
+    def schedule(self) -> Schedule:
+        shown = self.shown()
+        if shown is None:
+            raise InputError("there is no schedule yet")
+        return shown
+
+    # By hand
+
+    def move(self, job: int, lane: int, place: int) -> None:
+        """Put a job at a place on a machine. This only times the result."""
+        name = self._open_job(job)
+        lanes = [[other for other in names if other != name] for names in lanes_of(self.schedule())]
+        target = lanes[check_count("the machine", lane, most=len(lanes) - 1)]
+        target.insert(check_count("the place", place, most=len(target)), name)
+        moved = tuple(map(tuple, lanes))
+        if moved != lanes_of(self.schedule()):
+            self._evaluate(moved)
+            self._choose(Choice(lanes=moved))
+
+    def mark_firm(self, job: int, firm: bool) -> None:
+        """Make a job's promise a deadline, or a promise again. The schedule stays, and the options are found anew."""
+        name = self._open_job(job)
+        names = [other for other in self._firm if other != name]
+        if check_flag("firm", firm):
+            names.append(name)
+        before = self._step()
+        self._restore(_Step(Choice(lanes=lanes_of(self.schedule())), tuple(names)))
+        self._remember(before)
+
+    def undo(self) -> None:
+        self._travel(self.undos, self.redos)
+
+    def redo(self) -> None:
+        self._travel(self.redos, self.undos)
+
+    # Taking it along
+
+    def keep(self) -> None:
+        """Make the schedule the plan, just as if it had been downloaded and dropped here again."""
+        before = (self.inputs, Choice(lanes=lanes_of(self.schedule())))
+        data = schedule_bytes(self.schedule(), ".csv", unit=self.shop.unit)
+        inputs = self.inputs.with_plan(Upload(f"plan-{self.plans_kept + 1}.csv", data))
+        reading = read(inputs.with_options({"now": self.inputs.options.get("now")}))
+        reading.check()
+        self._start_from(reading)
+        self.plans_kept += 1
+        self.before_keeping = before
+
+    def unkeep(self) -> None:
+        if self.before_keeping is not None:
+            inputs, choice = self.before_keeping
+            self._start_from(read(inputs))
+            self.choice = choice
+
+    def _reading_of_plan(self, upload: Upload) -> Reading:
+        """The answers so far hold for an export with the same columns, and a shop file's for any."""
+        if "shop" not in self.inputs.uploads:
+            fresh = read(Inputs().with_plan(upload))
+            if fresh.titles is None or (fresh.titles != self.reading.titles and not fresh.is_schedule):
+                return fresh
+        return read(self.inputs.with_plan(upload))
+
+    def _start_from(self, reading: Reading) -> None:
+        self._quoted = None
+        self.dismissed = frozenset()
+        self.last_shop = None
+        self.before_keeping = None
+        self._take(reading)
+        self.choice = Choice()
+        self.undos.clear()
+        self.redos.clear()
+
+    def _enter(self, inputs: Inputs) -> None:
+        self._take(read(inputs, self.reading))
+
+    def _take(self, reading: Reading) -> None:
+        """Go on from other inputs. What was arranged by hand gives way to the new options, and Undo brings it back."""
+        before = self._step()
+        self._set_reading(reading)
+        if before.choice.lanes is not None:
+            self._remember(before)
+        self.choice = Choice()
+
+    def _set_reading(self, reading: Reading) -> None:
+        for task in filter(None, self.tasks.values()):
+            task.cancel()
+        self.reading = reading
+        self.last_shop = reading.shop or self.last_shop
+        self.repairing = None
+        self.trading = None
+        self.quoting = None
+        if reading.shop is not None:
+            with suppress(InputError):  # The order does not fit these jobs, so it has no date.
+                self._start_quote(self._quoted)
+
+    def _start_quote(self, order: str | Mapping[str, str] | None) -> None:
+        if self.quoting:
+            self.quoting.cancel()
+        self.quoting = None
+        if order is None:
+            return
+        instance = self.shop.instance
+        search = {name: value for name, value in self.inputs.search.items() if name != "disruption"}
+        job: str | Job = order if isinstance(order, str) else self.shop.typed_job(_mapping(order))
+        if isinstance(job, str) and job not in instance.names[len(instance.planned) :]:
+            raise InputError(f"no new order is named {job!r}")
+        self.quoting = Task(lambda task: quote(instance, job, **search, progress=task.progress, ready=task.ready))
+
+    def _evaluate(self, lanes: Lanes) -> Schedule:
+        shop = self.shop
+        if self._timed is None or self._timed[:2] != (shop, lanes):
+            names = machine_names(shop.instance)
+            if len(names) != len(lanes):
+                raise InputError("this schedule was made for other machines")
+            order: Any = dict(zip(names, map(list, lanes), strict=True)) if len(lanes) > 1 else list(lanes[0])
+            self._timed = (shop, lanes, evaluate(shop.instance, order, self.inputs.measure))
+        return self._timed[2]
+
+    def _open_job(self, job: int) -> str:
+        instance = self.shop.instance
+        name = instance.names[check_count("the job", job, most=len(instance.names) - 1)]
+        if instance.is_frozen[job]:
+            raise InputError(f"{name} has started, so it stays as it is")
+        return name
+
+    @property
+    def _firm(self) -> tuple[str, ...]:
+        return self.inputs.given.get("firm", ())
+
+    def _step(self) -> _Step:
+        return _Step(self.choice, self._firm)
+
+    def _choose(self, choice: Choice) -> None:
+        """Looking from one option or point to the next is no step for Undo."""
+        is_by_hand = any(one.lanes is not None and one.point is None for one in (self.choice, choice))
+        if is_by_hand:
+            self._remember(self._step())
+        self.choice = choice
+
+    def _remember(self, step: _Step) -> None:
+        self.undos = [*self.undos[-MOST_UNDOS:], step]
+        self.redos = []
+
+    def _travel(self, source: list[_Step], trail: list[_Step]) -> None:
+        if source:
+            before = self._step()
+            self._restore(source[-1])
+            source.pop()
+            trail.append(before)
+
+    def _restore(self, step: _Step) -> None:
+        if step.firm != self._firm:
+            reading = read(self.inputs.with_options({"firm": step.firm}), self.reading)
+            reading.check()
+            self._set_reading(reading)
+            self.find_options()
+        self.choice = step.choice._replace(point=None)
+
+
+def lanes_of(schedule: Schedule) -> Lanes:
+    names = schedule.instance.names
+    return tuple(tuple(names[job] for job in lane.tolist()) for lane in schedule.lanes)
+
+
+def index_within(options: Options, moves: int) -> int | None:
+    """Return the place of the best option with at most this many moves."""
+    return max((index for index, option in enumerate(options) if option.moves <= moves), default=None)
+
+
+def _mapping(value: Any) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected names with values, not {type(value).__name__}")
+    return value

@@ -1,0 +1,259 @@
+"""A session as data for the page. It is sent in parts, and each only when it has changed."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any, NamedTuple
+
+from core.errors import InputError
+from core.instance import DATE_TOLERANCE
+from core.result import Options
+from core.schedule import Schedule, without_new
+from core.text.formatting import printable
+from core.text.machines import has_changeovers
+from core.text.options import quote_rule
+from core.text.situation import situation
+from rushfront.app.command import SHOP_FILE, command_for, needs_shop_file
+from rushfront.app.inputs import SETTABLE, TODAY, UPLOAD_LIMITS
+from rushfront.app.preview import describe_note, describe_table
+from rushfront.app.reading import Reading, Shop
+from rushfront.app.session import Session, index_within
+from rushfront.app.sources import repeat_of, source_of
+from rushfront.calendar.clock import Clock
+from rushfront.calendar.zones import moved
+from rushfront.notes import Note
+from rushfront.reading.options.layout import OPTIONS, flag_of
+from rushfront.reading.options.orders import parse_order
+from rushfront.report.choices import describe_front, describe_options
+from rushfront.report.views import Viewer
+
+#: A list of words to choose from is cut off here.
+_MOST_WORDS = 2000
+
+
+class _Part(NamedTuple):
+    #: What the data was made from. While these are the same, so is the data.
+    basis: tuple[Any, ...]
+    version: int
+    data: Any
+
+
+class State:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._version = 0
+        self._parts: dict[str, _Part] = {}
+
+    def since(self, version: int) -> dict[str, Any]:
+        """Return the parts that have changed since the page last heard."""
+        session = self._session
+        # The statuses are taken first, so that a task that counts as done has its result in the parts below.
+        statuses = {name: task.status._asdict() for name, task in session.tasks.items() if task}
+        options = _progress_of(session.repairing)
+        trade_off = session.trading.result if session.trading else None
+        shown = session.shown()
+        self._update("catalogue", _catalogue, ())
+        self._update("reading", _reading, (session.reading, session.dismissed))
+        self._update("shop", _shop, (session.last_shop,))
+        self._update("standing", _standing, (session.last_shop,))
+        self._update("quote", _quote, _progress_of(session.quoting))
+        self._update("options", _options, options)
+        self._update("tradeOff", _trade_off, (trade_off,))
+        self._update("view", _view, (shown,))
+        self._update("choice", _choice, (shown, session.choice, len(session.undos), len(session.redos), *options))
+        parts = {name: part.data for name, part in self._parts.items() if part.version > version}
+        return {"version": self._version, "parts": parts, "tasks": statuses}
+
+    def _update(self, name: str, describe: Callable[[Session], Any], basis: tuple[Any, ...]) -> None:
+        if name not in self._parts or self._parts[name].basis != basis:
+            self._version += 1
+            # A part that fails is left empty, so that it fails one request and not every later one.
+            self._parts[name] = _Part(basis, self._version, None)
+            self._parts[name] = _Part(basis, self._version, describe(self._session))
+
+
+def _progress_of(task: Any) -> tuple[Any, ...]:
+    return (task, task.settled, task.result) if task else ()
+
+
+def _catalogue(_: Session) -> dict[str, Any]:
+    """Describe every reading option, so that the page has a field for each."""
+    options = {}
+    for name in SETTABLE:
+        about = OPTIONS[name].metadata
+        options[name] = {
+            "flag": flag_of(name),
+            "help": about["help"],
+            "panel": about["panel"],
+            "kind": about["type"].__name__,
+            "today": name in TODAY,
+        }
+    return {"options": options, "limits": UPLOAD_LIMITS}
+
+
+def _reading(session: Session) -> dict[str, Any]:
+    reading = session.reading
+    inputs = reading.inputs
+    preview = reading.drafted.preview
+    notes = _notes(reading, session.dismissed)
+    described = {
+        "uploads": {slot: upload.name for slot, upload in inputs.uploads.items()},
+        "options": {name: _plain(value) for name, value in inputs.given.items()},
+        "typedOrders": _typed_orders(inputs.given.get("add", ())),
+        "search": {"disruption": inputs.measure, "moves": inputs.moves},
+        "wasKept": session.before_keeping is not None,
+        "isRead": reading.shop is not None,
+        "isSchedule": reading.is_schedule,
+        "notes": [describe_note(note, kind, preview) for note, kind in notes],
+    }
+    new_names: set[str] = set()
+    if shop := reading.shop:
+        new_names = set(shop.instance.names[len(shop.instance.planned) :])
+        described["summary"] = printable(shop.files.describe())
+        described["start"] = shop.viewer.date(0, starting=True) if shop.viewer.clock else None
+    if preview:
+        described["table"] = describe_table(preview, new_names, [note for note, _ in notes])
+    return described
+
+
+def _typed_orders(texts: tuple[str, ...]) -> dict[str, str]:
+    """Return the text of each typed order by its name. One that cannot be read stands for itself."""
+    orders = {}
+    for text in texts:
+        try:
+            orders[parse_order(text)["job"]] = text
+        except InputError:
+            orders[text] = text
+    return orders
+
+
+def _notes(reading: Reading, dismissed: frozenset[str]) -> list[tuple[Note, str]]:
+    """Return each note with its kind. A column's open question stands in for the warning that it is not used."""
+    questions = [note for note in reading.drafted.questions if note.text not in dismissed]
+    asked_about = {note.column for note in questions if note.column is not None}
+    notes = [(reading.refusal, "refusal")] if reading.refusal else []
+    notes += [(note, "warning") for note in reading.warnings if note.row is not None or note.column not in asked_about]
+    return notes + [(note, "question") for note in questions]
+
+
+def _plain(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def _shop(session: Session) -> dict[str, Any] | None:
+    shop = session.last_shop
+    if shop is None:
+        return None
+    instance = shop.instance
+    families = dict.fromkeys(job.family for job in instance.jobs if job.family is not None)
+    return shop.described | {
+        # These go back to the library as they are, while the charts' names are made printable.
+        "names": instance.names,
+        "machineNames": [machine.name for machine in instance.machines],
+        "families": list(families)[:_MOST_WORDS] if has_changeovers(instance) else None,
+        "nowMoment": _moment(shop.viewer.clock, instance.now),
+    }
+
+
+def _moment(clock: Clock | None, time: float) -> str | None:
+    return None if clock is None else f"{clock.at(time, starting=True):%Y-%m-%dT%H:%M}"
+
+
+def _standing(session: Session) -> dict[str, Any] | None:
+    """Describe the plan as things stand, with no new order and no move."""
+    shop = session.last_shop
+    if shop is None:
+        return None
+    measure = session.inputs.measure
+    described: dict[str, Any] = {"lines": situation(shop.instance, measure, shop.viewer.clock), "shop": None}
+    if standing := without_new(shop.instance):
+        viewer = Viewer(standing.instance, shop.viewer.clock, shop.unit)
+        described |= {"shop": viewer.shop(), "view": viewer.schedule(standing)}
+    return described
+
+
+def _quote(session: Session) -> dict[str, Any] | None:
+    options = session.options_of(session.quoting)
+    if options is None or options.quoted is None:
+        return None
+    viewer = session.shop.viewer
+    dates = []
+    for option in options:
+        schedule = option.schedule
+        finish = float(schedule.finish[schedule.sequence.index(options.quoted)])
+        due = _due_text(viewer.clock, finish)
+        dates.append({"moves": option.moves, "proved": option.proved, "text": viewer.date(finish), "due": due})
+    instance = session.shop.instance
+    others = [name for name in instance.names[len(instance.planned) :] if name != options.quoted]
+    return {
+        "name": printable(options.quoted),
+        "isTyped": options.quoted not in instance.names,
+        "dates": dates,
+        "rule": quote_rule(options.quoted, others),
+    }
+
+
+def _due_text(clock: Clock | None, finish: float) -> str:
+    """Return a finish as a due date that it meets: rounded up to the minute."""
+    if clock is None:
+        return repr(finish)
+    moment = clock.at(finish).replace(second=0, microsecond=0)
+    if finish > clock.signed_time_of(moment) * (1 + DATE_TOLERANCE):
+        moment = moved(moment, 60)
+    return f"{moment:%Y-%m-%d %H:%M}"
+
+
+def _options(session: Session) -> dict[str, Any] | None:
+    options = session.options_of(session.repairing)
+    if options is None:
+        return None
+    return describe_options(options, session.shop.viewer) | {"moves": [option.moves for option in options]}
+
+
+def _trade_off(session: Session) -> dict[str, Any] | None:
+    trade_off = session.trading.result if session.trading else None
+    if trade_off is None:
+        return None
+    return describe_front(trade_off.result, trade_off.shown, session.shop.viewer)
+
+
+def _view(session: Session) -> dict[str, Any] | None:
+    shown = session.shown()
+    return None if shown is None else session.shop.viewer.schedule(shown)
+
+
+def _choice(session: Session) -> dict[str, Any] | None:
+    """Say where the schedule comes from, what it can be compared with, and how to get it again."""
+    shown = session.shown()
+    if shown is None:
+        return None
+    source = source_of(session, shown)
+    repeat = repeat_of(session, shown, source)
+    flags = repeat.flags | {"schedule": "schedule.csv"}
+    files = {slot: upload.name for slot, upload in session.inputs.uploads.items() if slot != "shop"}
+    if needs_shop_file(session.inputs):
+        files[SHOP_FILE] = SHOP_FILE
+    return {
+        "kind": source.kind,
+        "option": source.place if source.kind == "option" else None,
+        "point": session.choice.point,
+        "rival": _rival(session.options_of(session.repairing), shown, session.shop),
+        "canUndo": bool(session.undos),
+        "canRedo": bool(session.redos),
+        "command": command_for(repeat.command, session.inputs, flags, reads_schedule=session.reading.is_schedule),
+        "caveat": repeat.caveat,
+        "files": files,
+    }
+
+
+def _rival(options: Options | None, shown: Schedule, shop: Shop) -> dict[str, Any] | None:
+    """Return the best option with as many moves as the schedule has, or else the one with the fewest."""
+    if options is None:
+        return None
+    index = index_within(options, len(shown.moved))
+    option = options[index or 0]
+    return {
+        "moves": option.moves,
+        "proved": option.proved,
+        "needsMore": index is None,
+        "figures": shop.viewer.figures(option.schedule),
+    }

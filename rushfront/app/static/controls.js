@@ -1,0 +1,126 @@
+// The controls that several steps use.
+import { capitalised } from "../../report/static/answer.js";
+import { h } from "../../report/static/dom.js";
+import { act, optionValue, redraw, remember, removeFrom, setOptions, state, typed, upload } from "./store.js";
+
+export const button = (text, onclick, props) => h("button", { type: "button", onclick, ...props }, text);
+
+export const primary = (text, onclick, props) => button(text, onclick, { class: "primary", ...props });
+
+// The library's messages start with a small letter and end without a stop, to follow "error:".
+export function sentence(text) {
+  const startsWithWord = /^[a-z]+[ ,]/.test(text);
+  return (startsWithWord ? capitalised(text) : text) + (/[.?!:]$/.test(text) ? "" : ".");
+}
+
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+export const field = (label, control, hint) =>
+  h("label.field", null, h("span", null, label), control, hint && h("small", null, hint));
+
+// An input whose text is kept under `key` until the caller forgets it.
+export function typedInput(key, { value = "", oninput, ...props } = {}) {
+  const note = (event) => {
+    remember(key, event.target.value);
+    oninput?.(event);
+    redraw();
+  };
+  return h("input", {
+    type: "text",
+    id: key,
+    autocomplete: "off",
+    ...props,
+    value: typed[key] ?? value,
+    oninput: note,
+  });
+}
+
+function textOf(value) {
+  if (value === undefined) return "";
+  if (typeof value !== "object") return String(value);
+  return Object.entries(value)
+    .map(([word, meaning]) => `${word}=${meaning}`)
+    .join(",");
+}
+
+// An input for an option with one value. Text that the server refuses stays in it.
+export function optionInput(name, props = {}) {
+  const key = `option-${name}`;
+  const commit = async (event) => {
+    const text = event.target.value;
+    const cause = await setOptions({ [name]: text.trim() });
+    if (!cause && typed[key] === text) remember(key, undefined);
+  };
+  // After a reload, a browser no longer knows that the text was changed.
+  const commitIfUnsent = (event) => typed[key] !== undefined && !state.waiting && commit(event);
+  return typedInput(key, { value: textOf(optionValue(name)), onchange: commit, onblur: commitIfUnsent, ...props });
+}
+
+// `choices` are pairs of a value and its text.
+export function select(choices, value, onPick, props) {
+  const options = choices.map(([own, text]) => h("option", { value: own }, text));
+  return h("select", { ...props, value, onchange: (event) => onPick(event.target.value) }, options);
+}
+
+export function chip(text, onRemove, onOpen) {
+  const label = onOpen ? button(text, onOpen, { class: "plain" }) : h("span", null, text);
+  return h("li.chip", null, label, onRemove && button("×", onRemove, { "aria-label": `Remove ${text}` }));
+}
+
+export function chipsOf(name, describe = (value) => value) {
+  return (optionValue(name) ?? []).map((value) => chip(describe(value), () => removeFrom(name, value)));
+}
+
+export function fileButton(text, onFiles, props) {
+  const take = (event) => {
+    onFiles([...event.target.files]);
+    event.target.value = "";
+  };
+  const { id, multiple, ...looks } = props;
+  return h("label.button", looks, text, h("input.unseen", { type: "file", id, multiple, onchange: take }));
+}
+
+export const uploadButton = (slot, text, id = `file-${slot}`) =>
+  fileButton(text, ([file]) => file && upload(slot, file), { id });
+
+// Show a background task that is not done. `restart` is the action that tries it again.
+export function taskLine(name, restart) {
+  const task = state.tasks[name];
+  if (!task || task.state === "done") return null;
+  if (task.state === "running") {
+    const amounts = task.total ? { max: task.total, value: task.done } : {};
+    return h(
+      "div.task",
+      { "data-task": name },
+      h("progress", { ...amounts, key: Boolean(task.total), "aria-label": "Progress" }),
+      h("span", { role: "status" }, capitalised(task.text)),
+      button("Cancel", () => act("cancel", { task: name })),
+    );
+  }
+  const text =
+    task.state === "failed" ? h("span.alarm", { role: "alert" }, sentence(task.text)) : h("span", null, "Cancelled.");
+  return h("div.task", { "data-task": name }, text, restart && button("Try again", restart));
+}
+
+// A warning, a question or a refusal, with a button for each way to settle it.
+export function noteCard(note, { showsPlace = false } = {}) {
+  const place = [note.row !== null && `Row ${note.row}`, note.column].filter(Boolean).join(", ");
+  const answers = note.answers.map((answer) => button(answer.label, () => act("answer", { options: answer.options })));
+  const canBeLeft = note.kind === "question" && !note.answers.some((answer) => "ignore_column" in answer.options);
+  const dismiss = canBeLeft && button("Leave it", () => act("dismiss", { question: note.text }), { class: "plain" });
+  const takesText =
+    note.kind === "question" && !answers.length && ["str", "float"].includes(state.catalogue.options[note.topic]?.kind);
+  if (takesText && !note.topic.endsWith("_column"))
+    answers.push(optionInput(note.topic, { id: `asked-${note.topic}`, "aria-label": note.text }));
+  const needsFile =
+    note.kind === "refusal" &&
+    note.topic === "changeovers" &&
+    uploadButton("changeovers", "Choose the file", "file-asked");
+  const hasButtons = answers.length > 0 || dismiss || needsFile;
+  return h(
+    `div.notice.${note.kind}`,
+    { role: note.kind === "refusal" ? "alert" : null },
+    h("p", null, showsPlace && place && h("strong", null, `${place}: `), sentence(note.text)),
+    hasButtons && h("div.answers", null, answers, needsFile, dismiss),
+  );
+}

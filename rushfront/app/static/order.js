@@ -1,0 +1,139 @@
+// Step 2: type in a rush order, and see the earliest date to quote.
+import { h } from "../../report/static/dom.js";
+import { button, chip, counted, field, select, sentence, taskLine, typedInput } from "./controls.js";
+import { act, forget, optionValue, redraw, remember, removeFrom, state, typed } from "./store.js";
+
+const FIELDS = ["name", "duration", "due", "release", "weight", "family", "eligible"];
+// The quote waits for a pause in the typing.
+const TYPING_MILLISECONDS = 300;
+
+let timer = null;
+// Why the typed order has no quote.
+let objection = "";
+
+function typedOrder() {
+  const entries = FIELDS.map((name) => [name, (typed[`order-${name}`] ?? "").trim()]);
+  return Object.fromEntries(entries.filter(([, text]) => text));
+}
+
+function askSoon() {
+  clearTimeout(timer);
+  timer = setTimeout(async () => {
+    // The earliest date does not depend on the one that is asked for.
+    const { due, ...order } = typedOrder();
+    objection = await act("quote", { order: order.name && order.duration ? order : null }, { quietly: true });
+  }, TYPING_MILLISECONDS);
+}
+
+async function addOrder(changes) {
+  clearTimeout(timer);
+  if (await act("add-order", { order: { ...typedOrder(), ...changes } })) return;
+  objection = "";
+  forget("order-");
+}
+
+function input(name, props) {
+  return typedInput(`order-${name}`, { oninput: name === "due" ? null : askSoon, ...props });
+}
+
+function choice(name, choices) {
+  const pick = (value) => {
+    remember(`order-${name}`, value);
+    askSoon();
+    redraw();
+  };
+  return select(choices, typed[`order-${name}`] ?? "", pick, { id: `order-${name}` });
+}
+
+const pairs = (words) => words.map((word) => [word, word]);
+
+export function orderCard() {
+  const { shop, reading } = state;
+  const words = reading.isSchedule ? [] : Object.keys(optionValue("weights") ?? {});
+  const dateExample = shop.nowMoment?.slice(0, 10) ?? "";
+  const submit = (event) => {
+    event.preventDefault();
+    addOrder({});
+  };
+  const priority = words.length
+    ? choice("weight", [["", "Usual"], ...pairs(words)])
+    : input("weight", { placeholder: "1" });
+  const families =
+    shop.families &&
+    h(
+      "datalist",
+      { id: "families" },
+      shop.families.map((value) => h("option", { value })),
+    );
+  return h(
+    "section.card",
+    null,
+    h("h2", null, "A rush order"),
+    h(
+      "form.order",
+      { onsubmit: submit },
+      field("Name", input("name", { required: true })),
+      field(shop.unit ? `Duration (${shop.unit})` : "Duration", input("duration", { required: true })),
+      field("Priority", priority),
+      families && field("Family", [input("family", { list: "families", required: true }), families]),
+      shop.machineNames.length > 1 && field("Can run on", input("eligible", { placeholder: "Any machine" })),
+      field("Not before", input("release", { placeholder: "Now" })),
+      field("Wanted by", input("due", { placeholder: dateExample && `Such as ${dateExample}` })),
+      h("button", { type: "submit", id: "add-order", disabled: !reading.isRead }, "Add the order"),
+    ),
+    h(
+      "div",
+      { id: "quote", "aria-live": "polite" },
+      objection ? h("p.alarm", null, sentence(objection)) : quotePanel(),
+    ),
+    h("ul.chips", { "aria-label": "New orders" }, newOrders()),
+  );
+}
+
+function quotePanel() {
+  const { quote } = state;
+  const progress = taskLine("quote");
+  if (!quote)
+    return progress ?? h("p.note", null, "Give a name and a duration to see the earliest date that you can quote.");
+  const row = (date) =>
+    h(
+      "li",
+      null,
+      h("strong", null, date.text),
+      h(
+        "span",
+        null,
+        date.moves ? `with ${counted(date.moves, "move")}` : "with no move",
+        !date.proved && ", best found",
+      ),
+      quote.isTyped && button("Add with this date", () => addOrder({ due: date.due })),
+    );
+  return h(
+    "div.quote",
+    null,
+    h("p", null, "The earliest date to quote for ", h("strong", null, quote.name)),
+    h("ul", null, quote.dates.map(row)),
+    progress,
+    h("p.note", null, quote.rule),
+  );
+}
+
+// A click on a new order gives its quote. An entry that is refused is listed too, so that it can be taken back.
+function newOrders() {
+  const { shop, reading } = state;
+  const removers = new Map([
+    ...(optionValue("new_jobs") ?? []).map((name) => [name, () => removeFrom("new_jobs", name)]),
+    ...Object.entries(reading.typedOrders).map(([name, text]) => [name, () => removeFrom("add", text)]),
+  ]);
+  const ask = async (name) => {
+    objection = await act("quote", { order: name }, { quietly: true });
+  };
+  const known = shop.jobs.map((job, number) => {
+    if (job.plan) return null;
+    const name = shop.names[number];
+    const text = job.promise ? `${job.name}, due ${job.promise.text}` : `${job.name}, with no due date`;
+    return chip(text, removers.get(name), () => ask(name));
+  });
+  const unknown = [...removers].filter(([name]) => !shop.names.includes(name));
+  return [known, !reading.isRead && unknown.map(([name, remove]) => chip(name, remove))];
+}

@@ -1,0 +1,118 @@
+// What the page knows, and its requests to the server, which holds everything that has been entered.
+import { download } from "../../report/static/dom.js";
+
+const POLL_MILLISECONDS = 250;
+// Each launch has a path of its own, so one launch's half-typed text is not offered to the next.
+const TYPED_KEY = `typed ${location.pathname}`;
+const UNREACHABLE = "rushfront does not answer. If it was ended, start it again and open the address that it prints";
+
+// The server's parts by name, and `tasks`, `error` and `waiting`.
+export const state = { tasks: {}, error: "", waiting: 0 };
+// Text that is typed but not yet sent or accepted. It outlasts a reload.
+export const typed = JSON.parse(sessionStorage.getItem(TYPED_KEY) ?? "{}");
+
+let version = 0;
+let queue = Promise.resolve();
+let poll = null;
+let listener = () => {};
+
+export function onChange(callback) {
+  listener = callback;
+}
+
+export const redraw = () => listener();
+
+export function remember(key, value) {
+  if (value === undefined) delete typed[key];
+  else typed[key] = value;
+  sessionStorage.setItem(TYPED_KEY, JSON.stringify(typed));
+}
+
+export function forget(prefix) {
+  for (const key of Object.keys(typed).filter((one) => one.startsWith(prefix))) remember(key, undefined);
+}
+
+export function complain(text) {
+  state.error = text;
+  redraw();
+}
+
+async function fetched(address, request) {
+  const response = await fetch(address, request).catch(() => {
+    throw new Error(UNREACHABLE);
+  });
+  if (response.ok) return response;
+  const isJson = response.headers.get("content-type") === "application/json";
+  throw new Error(isJson ? (await response.json()).error : await response.text());
+}
+
+// Requests go one at a time and in order. `describe` is asked for one only when its turn has come.
+// The promise gives an empty text for success, and else the cause.
+function send(describe, { quietly = false } = {}) {
+  if (!quietly) {
+    state.waiting += 1;
+    state.error = "";
+  }
+  queue = queue.then(async () => {
+    let cause = "";
+    try {
+      const { path, query, ...request } = describe();
+      const response = await fetched(`${path}?${new URLSearchParams({ ...query, since: version })}`, request);
+      const answer = await response.json();
+      version = answer.version;
+      Object.assign(state, answer.parts, { tasks: answer.tasks });
+    } catch (error) {
+      cause = error.message;
+    }
+    if (!quietly) state.waiting -= 1;
+    if (cause && (!quietly || cause === UNREACHABLE)) state.error = cause;
+    clearTimeout(poll);
+    const isSolving = Object.values(state.tasks).some((task) => task.state === "running");
+    if (isSolving && cause !== UNREACHABLE) poll = setTimeout(refresh, POLL_MILLISECONDS);
+    setTimeout(redraw);
+    return cause;
+  });
+  if (!quietly) redraw();
+  return queue;
+}
+
+export const refresh = () => send(() => ({ path: "state" }), { quietly: true });
+
+// `values` may be a function, if they depend on the answers to earlier requests.
+export function act(action, values = {}, manner = {}) {
+  const body = () => JSON.stringify(typeof values === "function" ? values() : values);
+  return send(() => ({ path: `do/${action}`, method: "POST", body: body() }), manner);
+}
+
+export function upload(slot, file) {
+  const limit = state.catalogue.limits[slot];
+  if (file.size > limit) {
+    complain(`${file.name}: the file is larger than the limit of ${limit >> 20} MB`);
+    return Promise.resolve(state.error);
+  }
+  return send(() => ({ path: `upload/${slot}`, query: { name: file.name }, method: "PUT", body: file }));
+}
+
+export async function save(name, fileName = name) {
+  await queue;
+  try {
+    const response = await fetched(`download/${name}`);
+    download(await response.blob(), fileName);
+  } catch (error) {
+    complain(error.message);
+  }
+}
+
+export const optionValue = (name) => state.reading.options[name];
+
+export const setOptions = (options) => act("set", { options });
+
+export const addTo = (name, value) => act("answer", { options: { [name]: [value] } });
+
+export function removeFrom(name, value) {
+  return act("set", () => ({ options: { [name]: (optionValue(name) ?? []).filter((other) => other !== value) } }));
+}
+
+export function goTo(step) {
+  location.hash = step;
+}
