@@ -16,7 +16,7 @@ from validation import Reference
 
 unsorted = partial(generate, sort_plan=False)
 DATED = ("weight", "due")
-CPSAT_SECONDS = 5
+CPSAT_SECONDS = 10
 REORDERED_SIZES = ((40, 10), (45, 18), (50, 20), (60, 25), (80, 35), (130, 55))
 
 
@@ -62,7 +62,12 @@ def intervals(bench: Bench) -> Rows:
         started = time.perf_counter()
         their_cost, proved = baselines.interval_model(instance, budget, CPSAT_SECONDS)
         theirs = time.perf_counter() - started
-        outcome = "proved" if proved else f"not proved, {their_cost / cost - 1:.2%} too dear"
+        if proved:
+            outcome = "proved"
+        elif np.isinf(their_cost):
+            outcome = "no schedule found"
+        else:
+            outcome = f"not proved, {their_cost / cost - 1:.2%} too dear"
         rows.append([str(seed), f"{ours:.2g}", str(len(front)), f"{theirs:.2g}", outcome])
         bench.check(f"60+6, seed {seed}: CP-SAT's cost / the front's", their_cost / cost, ">=", 1)
     return rows

@@ -1,11 +1,10 @@
-import csv
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from rushfront import InputError, generate
+from rushfront import InputError, generate, read_jobs
 from tests.helpers import twin_of
 
 
@@ -33,11 +32,16 @@ def test_a_bad_count_is_refused(shop):
         generate(3, 2, **shop)
 
 
-def test_the_command_writes_the_changeovers_beside_the_jobs(cli):
-    cli("generate", "--families", 3, "--changeovers", "times.csv", "--machines", 2, "--out", "jobs.csv")
-    rows = csv.DictReader(Path("times.csv").read_text().splitlines())
-    times = {(row["from"], row["to"]): float(row["time"]) for row in rows if row["from"] != row["to"]}
-    assert times == generate(30, 10, families=3, machines=2).changeovers
+@pytest.mark.parametrize("machines", [1, 3])
+def test_the_commands_files_read_back_as_the_same_instance(cli, machines):
+    cli("generate", "--families", 3, "--changeovers", "times.csv", "--machines", machines, "--out", "jobs.csv")
+    columns = {"family_column": "family", "machine_column": "machine" if machines > 1 else None}
+    read = read_jobs("jobs.csv", changeovers="times.csv", **columns)
+    drawn = generate(30, 10, b=0, families=3, machines=machines)
+    assert read.jobs == drawn.jobs
+    assert read.fields == drawn.fields
+    assert np.array_equal(read.families.times, drawn.families.times)
+    assert np.array_equal(read.promises, drawn.promises)
 
 
 @pytest.mark.parametrize(
