@@ -34,7 +34,7 @@ ROUNDS = (Pricing(0.6, 14, 12, 1.0), Pricing(1.5, 0, 8, 2.0), Pricing(3.0, 8, 24
 QUICK_ROUND = Pricing(0.15, 8, 6, 0.75)
 QUICK_SEARCH = Pricing(0.15, 0, 0, 0.75)
 #: If its order is kept, the search is good and the bound is what lacks.
-QUICK_KEPT_ROUND = Pricing(0.15, 9, 0, 1.1)
+QUICK_KEPT_ROUND = Pricing(0.15, 10, 0, 1.15)
 #: With few jobs to insert, the first half of a round is mostly enough for the exact search.
 KEPT_ROUNDS = (Pricing(0.2, 14, 0, 1.0), Pricing(0.4, 0, 12, 1.0))
 #: On several machines, the search and the bound both lack. A rough round shows where to aim a thorough one.
