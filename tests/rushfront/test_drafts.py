@@ -88,7 +88,7 @@ def test_an_answered_question_is_not_asked_again():
 
 def test_a_duration_under_a_longer_header_is_preferred_to_a_window():
     draft = draft_of(COLUMNS / "window-as-duration.csv")
-    assert draft.filled == {"job_column": "Ordem", "duration_column": "Duração da tarefa"}
+    assert draft.filled == {"job_column": "Ordem", "duration_column": "Duração da tarefa", "date_order": "dmy"}
     assert offered(draft, "due_column") == ["Data de fim"]
 
 
@@ -116,6 +116,17 @@ def test_the_unit_is_learnt_from_the_plans_own_times():
 def test_one_dated_column_settles_the_order_in_another():
     draft = draft_of("Job,Hours,Start,Due\nA,2,03/02/2026 06:00,03/24/2026\nB,1,03/02/2026 08:00,03/04/2026\n")
     assert (draft.filled["date_order"], draft.filled["start_column"]) == ("mdy", "Start")
+
+
+def test_the_order_that_the_dates_show_serves_for_now_too():
+    path = PAINT / "paint-60.csv"
+    filled = draft_of(path).filled | {"ignore_column": "Priority"}
+    assert read_jobs(path, **filled, new_jobs="RUSH-1,RUSH-2", now="02.03.2026 10:00").now == 4
+
+
+@pytest.mark.parametrize("cells", ["26/04/30,26/05/02", "24/03/2026,03/25/2026"])
+def test_no_order_is_drafted_from_short_years_or_against_a_column(cells):
+    assert "date_order" not in draft_of(f"Job,Hours,Release,Due\nA,2,{cells}\n").filled
 
 
 @pytest.mark.parametrize(

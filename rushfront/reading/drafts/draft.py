@@ -3,8 +3,6 @@
 from collections import Counter
 from dataclasses import replace
 
-from core.errors import InputError
-from rushfront.calendar.dates import DateReader
 from rushfront.notes import Answer, listening, note_of
 from rushfront.reading.advice.machines import eligible_column, machine_columns, one_by_one, together
 from rushfront.reading.advice.survey import Survey
@@ -13,8 +11,9 @@ from rushfront.reading.bytes.sources import Source
 from rushfront.reading.columns.selection import select_rows
 from rushfront.reading.columns.vocabulary import is_total
 from rushfront.reading.drafts import basics, groups
+from rushfront.reading.drafts.date_order import is_order_open, shown_order
 from rushfront.reading.drafts.fields import draft_fields
-from rushfront.reading.drafts.questions import NEEDED, ask_setting
+from rushfront.reading.drafts.questions import NEEDED, SETTINGS, ask_setting
 from rushfront.reading.drafts.shop_draft import ShopDraft
 from rushfront.reading.drafts.trial import Keywords, Outcome, Trial, placed, reopener
 from rushfront.reading.instance.exports import Export
@@ -102,32 +101,13 @@ def _holds_a_job(survey: Survey, row: Row) -> bool:
 
 
 def _date_order(draft: ShopDraft, survey: Survey) -> str | None:
-    """Return an order to go on with, if some column leaves it open. Another column may settle it."""
-    dated = [column for column in survey.free_columns() if survey.contents(column).shape == "dates"]
-    texts = [list(survey.contents(column).counts) for column in dated]
-    if survey.layout.date_order or not any(_are_ambiguous(cells) for cells in texts):
+    """Return an order to go on with, if the dates show one or need one."""
+    if draft.is_given("date_order"):
         return None
-    together = [text for cells in texts for text in cells]
-    if _are_ambiguous(together):
-        return "dmy"
-    order = min(("dmy", "mdy"), key=lambda order: len(_errors(together, order)))
-    draft.fill("date_order", order)
-    return order
-
-
-def _are_ambiguous(texts: list[str]) -> bool:
-    return any("--date-order" in error for error in _errors(texts, None))
-
-
-def _errors(texts: list[str], order: str | None) -> list[str]:
-    reader = DateReader(texts, order)
-    errors = []
-    for text in texts:
-        try:
-            reader.moment(text)
-        except InputError as error:
-            errors.append(str(error))
-    return errors
+    if order := shown_order(survey):
+        draft.fill("date_order", order)
+        return order
+    return SETTINGS["date_order"].example if is_order_open(survey) else None
 
 
 def _draft_unit(draft: ShopDraft, survey: Survey) -> None:
