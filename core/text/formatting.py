@@ -91,7 +91,7 @@ def table(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
 def markdown(rows: Sequence[Sequence[str]]) -> str:
     """Return rows, the first of them the header, as a Markdown table."""
     header, *body = ["| " + " | ".join(row) + " |" for row in rows]
-    rule = "|" + "---|" * len(rows[0])
+    rule = "|" + "".join("---|" for _ in rows[0])
     return "\n".join([header, rule, *body])
 
 

@@ -98,7 +98,8 @@ def describe_proof(result: Answer, clock: Calendar | None = None) -> str:
         percent = 100 * result.gap
         two_digits = round_up(percent, decimals_for(percent) - 2)
         sentences = [f"Approximate: {points}, proved within {two_digits:g}% of the front over {among}."]
-        if margins and result.gap > WIDE_GAP:
+        has_what_was_asked = result.budget == "least" and result.chosen_is_optimal
+        if margins and result.gap > WIDE_GAP and not has_what_was_asked:
             sentences.append(margins)
     else:
         method = "local search" if result.method in ("auto", "exact") else result.method
@@ -158,7 +159,7 @@ def describe_safer_point(result: Answer, spell: Spelling) -> str:
         return ""
     for k in _points_shown(result):
         other = result.front.schedule(k)
-        kept = len(np.setdiff1d(_late_jobs(knee), _late_jobs(other)))
+        kept = len(np.setdiff1d(_late_jobs(knee), _late_jobs(other), assume_unique=True))
         if kept and (k == 0 or other.broken_promises < knee.broken_promises):
             option = spell("budget", "least" if k == 0 else as_budget(other.disruption))
             text = f"The knee breaks {plural(kept, 'promise')} that {option} keeps"
@@ -192,7 +193,7 @@ def choices(result: Answer) -> Table:
     """Return a table of a few points, the chosen one among them."""
     front = result.front
     instance = front.instance
-    schedules = {k: front.schedule(k) for k in _points_shown(result)}
+    schedules = {k: result.chosen if k == result.chosen_index else front.schedule(k) for k in _points_shown(result)}
     appending = instance.append_cost
     largest_saving = np.abs(appending - front.points[[0, -1], 0]).max()
     cost_decimals = decimals_for(largest_saving or appending)

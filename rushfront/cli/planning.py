@@ -108,7 +108,8 @@ def _solve(instance: Instance, asked: dict[str, Any], shows_front: bool) -> Resu
     keeps_order = not (asked.get("reorder") or asked.get("moves"))
     on_lattice = keeps_order and not instance.fields and asked.get("method", "auto") == "auto"
     if shows_front and on_lattice and budget is not None and "time_limit" not in asked:
-        whole = solving.solve(instance, **(asked | {"budget": None}))
+        without_budget = {name: value for name, value in asked.items() if name != "budget"}
+        whole = solving.solve(instance, **without_budget)
         if whole.status != "approximate":
             if budget != "least":
                 budget = check_number("budget", budget)

@@ -252,10 +252,10 @@ class _Chart:
                 ncols=8, loc="lower center", bbox_to_anchor=above, frameon=False, columnspacing=1, fontsize=9
             )
 
-    def _once(self, label: str) -> str | None:
+    def _once(self, label: str) -> str:
         """Return a label for the legend, unless it is there already."""
         if label in self._in_legend:
-            return None
+            return "_nolegend_"
         self._in_legend.add(label)
         return label
 
