@@ -9,6 +9,7 @@ from core.errors import InputError, check_number
 from core.instance import Instance
 from core.job import Job
 from core.origin import Event, Origin
+from core.runtime.process import collector_paused
 from core.timing import SAME_TIME
 from rushfront.notes import listening
 from rushfront.reading.advice.review import Review
@@ -73,7 +74,8 @@ class JobFiles:
     ) -> None:
         self._layout = layout
         self._warns = warns
-        with listening(warns=warns) as notes:
+        # Nearly all that is made here stays in use, so the collector would only search it again and again.
+        with collector_paused(), listening(warns=warns) as notes:
             opened = _open(path, new, layout, opens_paths)
             self._source = opened[0]
             self.tables = read_tables(opened, layout)

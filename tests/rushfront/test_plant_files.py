@@ -42,6 +42,8 @@ def presses(eligible="", text=PRESSES, **options):
         "Changeovers\n\nTo family;From family;Setup (min)\nblack;white;90\nwhite;black;180\n",
         "Von;Nach;Rüstzeit\nwhite;black;1,5\nblack;white;3 Std\n",
         "from,to,time,unit\nwhite,black,90,min\nblack,white,3,h\n",
+        "from,to,time\n,,min\nwhite,black,90\nBLACK,White,180\nTotal,,270\n",
+        ",white,black\nWhite,,1.5\nBlack,3,\nTotal,3,1.5\n",
         ",white,black\nwhite,,1:30\nblack,3,-\n",
         "From / to (min)\tblack\twhite\nwhite\t90\t\nblack\t\t180\n",
         "white,black\nwhite,,1.5\nblack,3,\n",
@@ -51,7 +53,7 @@ def presses(eligible="", text=PRESSES, **options):
 )
 def test_changeovers_as_people_write_them(table):
     instance = paint(table)
-    assert instance.changeovers == TIMES
+    assert {(one.lower(), other.lower()): time for (one, other), time in instance.changeovers.items()} == TIMES
     assert instance.finishes.tolist() == [2, 4, 7.5]
 
 

@@ -54,7 +54,7 @@ class Assigner:
         self._stations = {station.name: station for station in stored.stations}
         self._machines = Spellings(stored.names)
         in_pairs = [name for pair in changeovers for name in pair] if isinstance(changeovers, Mapping) else []
-        self._families = Spellings([*in_pairs, *stored.families])
+        self._families = Spellings([*dict.fromkeys(in_pairs), *stored.families])
         self._readers: dict[JobTable, AmountReader] = {}
 
     def plant(self, planned: list[PendingJob], new: list[PendingJob]) -> Plant:

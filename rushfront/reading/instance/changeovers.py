@@ -13,11 +13,13 @@ from typing import Any
 from core.changeovers import ANY_FAMILY, MAX_FAMILIES, Changeovers, check_changeovers
 from core.errors import InputError, LimitError
 from core.instance import MAX_JOBS
+from rushfront.calendar.units import UNIT_WORDS
 from rushfront.notes import Note, RefusalError, tell
 from rushfront.reading.bytes.sources import Content, is_frame, read_content
 from rushfront.reading.columns.headers import Columns, titles_of
 from rushfront.reading.columns.selection import check_cells, spread_merged
-from rushfront.reading.columns.vocabulary import field_of, header_rank, names_units
+from rushfront.reading.columns.vocabulary import field_of, header_rank, is_total, names_units
+from rushfront.reading.instance.plant import Spellings
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.table.cells import HEADER_ROWS, Row, Table, Wanted, as_text, fold, quote, unguard_formula
 from rushfront.reading.table.files import parse_table, read_table
@@ -138,13 +140,18 @@ def _read_table(table: Table, wanted: Wanted, layout: Layout, unit: str | None) 
     reader = AmountReader(table, pairs, pairs.used["time"], layout, pairs.body)
     times: dict[tuple[str, str], float] = {}
     first_rows: dict[tuple[str, str], int] = {}
-    spellings: dict[str, str] = {}
+    families = _Families(table)
+    known_times: dict[tuple[str, str], float] = {}  # A million pairs have only a few different times.
     for row in pairs.body:
-        earlier, later = (_family(table, row, pairs.used[end], spellings) for end in ("from", "to"))
+        earlier = families.read(row, pairs.used["from"])
+        later = families.read(row, pairs.used["to"])
+        cells = as_text(row.cell(reader.column)), as_text(row.cell(reader.unit_column))
         try:
-            time = _time(reader, row, layout, unit)
+            if cells not in known_times:
+                known_times[cells] = _time(reader, row, layout, unit)
         except InputError as error:
             raise table.error(row, f"the changeover from {quote(earlier)} to {quote(later)} {error}") from None
+        time = known_times[cells]
         first = first_rows.setdefault((earlier, later), row.number)
         if times.setdefault((earlier, later), time) != time:
             other = f"{times[earlier, later]:g} in {table.row_word} {first}"
@@ -154,15 +161,29 @@ def _read_table(table: Table, wanted: Wanted, layout: Layout, unit: str | None) 
     return times
 
 
-def _family(table: Table, row: Row, column: int, spellings: dict[str, str]) -> str:
-    text = as_text(row.cell(column))
-    if text not in spellings:
+class _Families:
+    """Gives each family of a table one spelling."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._spellings = Spellings()
+        self._names: set[str] = set()
+        self._known: dict[str, str] = {}
+
+    def read(self, row: Row, column: int) -> str:
+        table = self._table
+        text = as_text(row.cell(column))
+        if text in self._known:
+            return self._known[text]
         if not text:
             raise table.error(row, f"a changeover needs both its families; write {ANY_FAMILY} for any")
-        spellings[text] = unguard_formula(text) if table.delimiter else text
-        if len(spellings) > MAX_FAMILIES + 1:  # One more, for the wildcard.
+        name = self._spellings.add(unguard_formula(text) if table.delimiter else text)
+        if name != ANY_FAMILY:
+            self._names.add(name)
+        if len(self._names) > MAX_FAMILIES:
             raise LimitError(f"{table.source}: it names over {MAX_FAMILIES:,} families, which is the limit")
-    return spellings[text]
+        self._known[text] = name
+        return name
 
 
 def _time(reader: AmountReader, row: Row, layout: Layout, unit: str | None) -> float:
@@ -187,6 +208,8 @@ def _as_list(table: Table, wanted: Wanted) -> Columns:
     place = next((other for other in places[:place] if _ends_of_a_pair(titles_of(table.rows[other]))), place)
     header = table.rows[place]
     body = [row for row in table.rows[place + 1 :] if row.cells != header.cells and not _is_remark(row)]
+    if body and is_total(as_text(body[-1].cells[0])):
+        body.pop()
     columns = Columns(header, body)
     ends = _ends_of_a_pair(columns.titles)
     if ends is None and _is_matrix(columns):
@@ -195,12 +218,19 @@ def _as_list(table: Table, wanted: Wanted) -> Columns:
         columns = _unnamed_list(table, columns)
     else:
         columns.used = {"from": ends[0], "to": ends[1], "time": _time_column(table, columns, ends)}
+    _take_row_of_units(columns)
     spread_merged(table, columns, skip=[columns.used["time"]])
     for row in columns.body:
         check_cells(table, row, columns.used.values())
         if table.delimiter == "," and len(row.cells) > len(columns.header.cells):
             raise table.error(row, "there are more cells than headers; put a number with a comma in quotes")
     return columns
+
+
+def _take_row_of_units(columns: Columns) -> None:
+    for first in columns.body[:1]:
+        if fold(as_text(first.cell(columns.used["time"]))) in UNIT_WORDS and first.cell(columns.used["from"]) == "":
+            columns.units = columns.body.pop(0)
 
 
 def _in_order() -> dict[str, int]:
