@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -10,6 +11,14 @@ import pytest
 
 from core.text.formatting import width
 from tests.helpers import CASES, FIVE_JOBS, command, run
+
+
+def only_error(done):
+    """Return the one line of a refusal. A first run, or a busy computer, may report progress before it."""
+    *before, last = done.stderr.splitlines()
+    assert all(re.fullmatch(r"[A-Z].*(\.\.\.|\d of [\d,]+)", line) for line in before), before
+    assert last.startswith("error: ")
+    return last
 
 
 def test_json_is_one_object_with_the_fixed_keys(cli):
@@ -92,8 +101,8 @@ def test_refused_input_gets_one_line_and_status_2(cli, arguments, cause):
     Path("jobs.csv").write_bytes(FIVE_JOBS.read_bytes())
     Path("link.csv").symlink_to("jobs.csv")
     done = cli("solve", "jobs.csv", *arguments, status=2)
-    assert (done.stdout, done.stderr.count("\n")) == ("", 1)
-    assert cause in done.stderr
+    assert done.stdout == ""
+    assert cause in only_error(done)
     assert (sorted(os.listdir()), Path("jobs.csv").read_bytes()) == (["jobs.csv", "link.csv"], FIVE_JOBS.read_bytes())
 
 

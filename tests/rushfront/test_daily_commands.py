@@ -12,6 +12,7 @@ from core.runtime.control import COMPILING
 from rushfront import read_jobs
 from rushfront.cli.terminal import Display
 from tests.helpers import ROOT
+from tests.rushfront.test_cli import only_error
 
 #: Putting R first makes B late by 3, unless B moves ahead of A. S can wait.
 JOBS = "job,duration,due,kind\nA,5,20,planned\nB,2,7,planned\nR,3,3,new\nS,1,30,new\n"
@@ -139,8 +140,8 @@ def test_a_typed_scope_replaces_the_shop_files(shop):
 )
 def test_a_refusal_is_one_line_and_writes_nothing(shop, line, cause):
     done = shop(*shlex.split(line), status=2)
-    assert (done.stdout, done.stderr.count("\n")) == ("", 1)
-    assert cause in done.stderr
+    assert done.stdout == ""
+    assert cause in only_error(done)
     assert sorted(path.name for path in Path().iterdir()) == ["jobs.csv", "shop.toml"]
 
 
