@@ -1,6 +1,8 @@
 """The least disruption with no move, with one, with two and so on, and last with any number."""
 
+import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,8 @@ from exact.orders.stages.sequence import compiled, in_turn
 
 #: A proof for one more move is tried if the last one's states, times the planned jobs, are no more than this.
 MOST_BRANCHES = 2_000_000
+#: Within this many, it is tried even if the local search found no gain.
+FEW_BRANCHES = 200_000
 #: With more late jobs than this, it is not worth asking whether each is late in any order.
 MOST_LATE_ANYWAY = 200
 
@@ -39,29 +43,43 @@ def climb(request: Request, control: Control) -> Iterator[Rung]:
     """
     assert request.moves is not None
     known = Known()
-    worth_proving = True
+    below: Rung | None = None
+    branches = 0.0
     for moves in (*range(request.moves + 1), None):
         task = Task(request._replace(moves=moves, budget="least"), control)
         search = known.search.with_moves(moves) if known.search else None
-        known = in_turn(_stages(worth_proving or moves is None))(task, Known(fronts=known.fronts, search=search))
+        stages = _stages(0.0 if moves is None else branches, below)
+        known = in_turn(stages)(task, Known(fronts=known.fronts, search=search))
         known = known.with_front(known.whole)
         schedule = _least_disruptive(task, known)
         if schedule is None and moves is None:
             raise refusal(task, known)
         unbeatable = schedule is not None and _cannot_do_better(task, schedule)
         settled = known.is_final or known.budget_is_settled
-        yield Rung(moves, schedule, proved=settled or unbeatable)
+        below = Rung(moves, schedule, proved=settled or unbeatable)
+        yield below
         if unbeatable:
             return
-        worth_proving = settled and known.states * task.problem.planned <= MOST_BRANCHES
+        # Each state of this graph could take any planned job early, if it had one more move.
+        branches = known.states * task.problem.planned if settled else math.inf
 
 
-def _stages(worth_proving: bool) -> list[Stage]:
+def _stages(branches: float, below: Rung | None) -> list[Stage]:
     searching = [opening.start_search, budget.search_least]
-    if not worth_proving:
+    if branches > MOST_BRANCHES:
         return [opening.meet_deadlines, compiled(searching)]
     quick = [opening.meet_deadlines, opening.settle_without_choice, opening.find_rules, budget.prove_tiny_least]
-    return [*quick, compiled([*searching, budget.prove_least])]
+    prove = budget.prove_least if branches <= FEW_BRANCHES else partial(_prove_if_it_gains, below)
+    return [*quick, compiled([*searching, prove])]
+
+
+def _prove_if_it_gains(below: Rung | None, task: Task, known: Known) -> Known:
+    """A step that gains nothing is not listed, so it is not worth a long proof."""
+    front = known.front(task)
+    if below is None or below.schedule is None or front is None:
+        return budget.prove_least(task, known)
+    gains = front.points[0, 1] < below.schedule.disruption - task.tolerances[1]
+    return budget.prove_least(task, known) if gains else known
 
 
 def _cannot_do_better(task: Task, schedule: Schedule) -> bool:
