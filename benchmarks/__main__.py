@@ -36,6 +36,10 @@ SECTIONS = {
     "margins": "proofs",
     "kept": "proofs",
     "page": "page",
+    "one_machine": "specialists",
+    "thousand_jobs": "specialists",
+    "with_changeovers": "specialists",
+    "like_machines": "specialists",
     "startup": "waiting",
     "files": "waiting",
 }

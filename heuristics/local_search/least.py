@@ -14,10 +14,9 @@ import numpy as np
 from numpy.random import Generator
 
 from core.pool import Orders, Pool
-from heuristics.local_search.aims import SLACK, Aim, point_of
+from heuristics.local_search.aims import SLACK, point_of
 from heuristics.local_search.archive import Archive
 from heuristics.local_search.crossover import cross
-from heuristics.local_search.exchanges.descent import Style
 from heuristics.local_search.pace import CHILDREN, Pace
 from heuristics.local_search.planning import draw_seed, lower_cap
 from heuristics.local_search.setting import Setting
@@ -26,6 +25,9 @@ from heuristics.local_search.tasks import Descent, Found, Task
 #: Multiples of the usual slope: one that puts disruption before cost, and one at which cost is lost in rounding.
 STEEP = 1e6
 BLIND = 1e20
+#: Where dynasearch can serve, it gets this share of the work, up to a size at which one step is too long.
+DYNASEARCH_SHARE = 0.7
+MOST_FOR_DYNASEARCH = 3000
 
 #: Does tasks side by side, on copies of an archive.
 Runner = Callable[[Archive, list[Task]], list[Found]]
@@ -73,8 +75,8 @@ class Breeder:
         allowed = disruption * (1 + SLACK)
         for _ in range(self.pace.rounds):
             moved = setting.moved(order)
-            style = setting.style._replace(moves=moved, toll=toll)
-            found = self._descend(setting.empty_pool, [aim] * CHILDREN, [order] * CHILDREN, style)
+            style = setting.style._replace(moves=moved, toll=toll, tolerance=np.inf, trades_tails=False)
+            found = self._run(setting.empty_pool, [Descent(aim, order, self.pace.work, style)] * CHILDREN)
             as_good = [one.best for one in found if point_of(setting.problem, one.best)[1] <= allowed]
             order = min([order, *as_good], key=setting.moved)
             if setting.moved(order) == moved:
@@ -87,7 +89,6 @@ class Breeder:
         age = 0
         in_vain = 0
         founding_rounds = math.ceil(pace.population / CHILDREN)
-        style = None if self.setting.moves is None and self.setting.is_simple else self.setting.style
         for _ in range(pace.rounds):
             if not minds_cost and len(pool.points) and pool.points[0, 1] == 0:
                 return
@@ -95,8 +96,7 @@ class Breeder:
                 starts = [founders[(age * CHILDREN + k) % len(founders)] for k in range(CHILDREN)]
             else:
                 starts = [self._child(list(population.values())) for _ in range(CHILDREN)]
-            aims = [self._aim(pool, minds_cost) for _ in starts]
-            found = self._descend(pool, aims, starts, style)
+            found = self._run(pool, [self._descent(pool, start, minds_cost) for start in starts])
             pool = pool.merge(*(one.pool for one in found))
             yield pool
 
@@ -118,18 +118,24 @@ class Breeder:
         one, other = self.rng.choice(len(parents), 2, replace=False)
         return cross(parents[one], parents[other], self.setting.machines, self.rng)
 
-    def _descend(self, pool: Pool, aims: list[Aim], starts: list[Orders], style: Style | None) -> list[Found]:
-        descents = [Descent(aim, start, self.pace.work, style) for aim, start in zip(aims, starts, strict=True)]
+    def _run(self, pool: Pool, descents: list[Descent]) -> list[Found]:
         tasks = [Task([descent], draw_seed(self.rng)) for descent in descents]
         # An archive of one band keeps only the least disruptive order.
         least = Pool(pool.points[:1], pool.orders[:1])
         return self.run(Archive.of(least, 1, self.setting.is_whole, np.empty(0)), tasks)
 
-    def _aim(self, pool: Pool, minds_cost: bool) -> Aim:
+    def _descent(self, pool: Pool, start: Orders, minds_cost: bool) -> Descent:
         setting = self.setting
+        work = self.pace.work
+        # Every step of a repair goes by exchanges, so that it compiles only those.
+        style = None if setting.moves is None and setting.is_simple else setting.style
         if minds_cost:
-            return setting.aim(STEEP * setting.slope, self._cap_at(pool.points[0, 1]))
-        return setting.aim(BLIND * setting.slope, lower_cap(setting, pool, self.rng))
+            return Descent(setting.aim(STEEP * setting.slope, self._cap_at(pool.points[0, 1])), start, work, style)
+        aim = setting.aim(BLIND * setting.slope, lower_cap(setting, pool, self.rng))
+        opening_work = 0
+        if setting.is_classic and setting.size <= MOST_FOR_DYNASEARCH:
+            opening_work = int(DYNASEARCH_SHARE * work)
+        return Descent(aim, start, work - opening_work, style, opening_work)
 
     def _cap_at(self, disruption: float) -> float:
         return disruption if self.setting.problem.takes_largest else 0.0

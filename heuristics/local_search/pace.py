@@ -6,10 +6,8 @@ from heuristics.local_search.setting import Setting
 
 #: Descents in each round.
 CHILDREN = 4
-#: A search that is cut short by its most work still gets this many rounds.
-FEWEST_ROUNDS = 12
 #: With fewer scans than this, a descent cannot mend what a crossover breaks.
-SCANS_TO_MEND = 30
+SCANS_TO_MEND = 15
 LEAST_WORK = 50_000
 
 
@@ -21,14 +19,18 @@ class _Kind(NamedTuple):
     patience: int
     agreement: int
     rounds: int
+    #: Where the most work binds, descents are shortened to leave this many rounds.
+    fewest_rounds: int
     most_work: float
 
 
-#: Under a limit on moves a planner is waiting for several steps, and a crossover would break the limit.
-_LIMITED = _Kind(scans=60, population=1, patience=3, agreement=1, rounds=12, most_work=2e8)
-_SIMPLE = _Kind(scans=100, population=8, patience=2, agreement=2, rounds=40, most_work=5e9)
-_CHANGEOVERS = _Kind(scans=800, population=16, patience=12, agreement=3, rounds=140, most_work=2e9)
-_MACHINES = _Kind(scans=2000, population=12, patience=8, agreement=2, rounds=100, most_work=2e9)
+#: In the steps of a repair a planner is waiting, and a crossover would break the limit on moves.
+_FEW_MOVES = _Kind(scans=60, population=1, patience=2, agreement=1, rounds=12, fewest_rounds=12, most_work=2e8)
+_ANY_MOVES = _Kind(scans=100, population=1, patience=3, agreement=1, rounds=40, fewest_rounds=12, most_work=4e8)
+_SIMPLE = _Kind(scans=70, population=8, patience=2, agreement=2, rounds=40, fewest_rounds=36, most_work=3.2e9)
+_CHANGEOVERS = _Kind(scans=800, population=16, patience=12, agreement=3, rounds=140, fewest_rounds=16, most_work=2e9)
+#: Parents seldom give their machines the same work, so their children are little better than chance.
+_MACHINES = _Kind(scans=4000, population=1, patience=8, agreement=3, rounds=100, fewest_rounds=12, most_work=2e9)
 
 
 class Pace(NamedTuple):
@@ -46,9 +48,9 @@ class Pace(NamedTuple):
     def of(cls, setting: Setting, effort: float) -> "Pace":
         kind = _kind_of(setting)
         scan = setting.size**2 / setting.machines
-        work = min(max(kind.scans * scan, LEAST_WORK), kind.most_work / CHILDREN / FEWEST_ROUNDS)
+        work = min(max(kind.scans * scan, LEAST_WORK), kind.most_work / CHILDREN / kind.fewest_rounds)
         rounds = min(kind.rounds, round(kind.most_work / CHILDREN / work))
-        if work < SCANS_TO_MEND * scan or rounds < kind.population:
+        if work < SCANS_TO_MEND * scan:
             return cls(int(effort * work), 1, kind.patience, 1, rounds)
         return cls(int(effort * work), kind.population, kind.patience, kind.agreement, rounds)
 
@@ -60,7 +62,7 @@ class Pace(NamedTuple):
 
 def _kind_of(setting: Setting) -> _Kind:
     if setting.moves is not None:
-        return _LIMITED
+        return _FEW_MOVES if setting.counts_moves else _ANY_MOVES
     if setting.changeover:
         return _CHANGEOVERS
     return _SIMPLE if setting.is_simple else _MACHINES

@@ -8,7 +8,7 @@ from core.instance import Instance
 from core.measures import is_whole
 from core.moves import longest_rising
 from core.pool import Orders, Pool
-from core.problem import DECLINE, DURATION, FAMILY, HOME, RATE, RELEASE, SET_UP_FOR, WEIGHT, Problem
+from core.problem import DEADLINE, DECLINE, DURATION, FAMILY, HOME, RATE, RELEASE, SET_UP_FOR, WEIGHT, Problem
 from heuristics.local_search.aims import Aim
 from heuristics.local_search.exchanges.descent import UNCOUNTED, Style
 
@@ -19,6 +19,8 @@ LONGEST_BLOCK = 12
 LONGEST_PLAIN_BLOCK = 2
 #: An exchange that adds much more than this share of the mean changeover seldom gains.
 TOLERANCE = 0.25
+#: With several machines, most gains are within this many mean durations of where a job is.
+SPAN = 1.5
 
 
 class Setting(NamedTuple):
@@ -68,9 +70,24 @@ class Setting(NamedTuple):
         return len(self.problem.machines)
 
     @property
+    def counts_moves(self) -> bool:
+        """Whether the limit on moves rules out any order."""
+        return self.moves is not None and self.moves < self.problem.planned
+
+    @property
     def is_simple(self) -> bool:
         """Whether shifts can serve: Lemma 1 holds, and moves need no counting."""
         return self.machines == 1 and not self.changeover and self.moves in (0, None)
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether the least disruption is the classic weighted tardiness problem, which dynasearch can serve."""
+        problem = self.problem
+        jobs = problem.jobs[: -self.machines]
+        adds_up_delays = not (self.is_whole or problem.takes_largest)
+        never_waits = (jobs[:, RELEASE] <= problem.start).all()
+        all_run_any_time = np.isinf(jobs[:, [DEADLINE, DECLINE]]).all()
+        return bool(self.is_simple and self.moves is None and adds_up_delays and never_waits and all_run_any_time)
 
     @property
     def empty_pool(self) -> Pool:
@@ -89,15 +106,26 @@ class Setting(NamedTuple):
     @property
     def style(self) -> Style:
         """How to descend by exchanges."""
-        longest_block = 1
-        tolerance = np.inf
-        if self.changeover:
-            longest_block = LONGEST_BLOCK
-            tolerance = TOLERANCE * self.changeover if self.moves is None else np.inf
-        elif self.machines > 1:
-            longest_block = LONGEST_PLAIN_BLOCK
-        moves = UNCOUNTED if self.moves is None else min(self.moves, self.problem.planned)
-        return Style(moves, toll=0.0, longest_block=longest_block, tolerance=tolerance, kicks=3, daring=0.05)
+        style = Style(
+            moves=UNCOUNTED,
+            toll=0.0,
+            longest_block=LONGEST_BLOCK if self.changeover else 1,
+            tolerance=TOLERANCE * self.changeover or np.inf,
+            kicks=3,
+            daring=0.05,
+            span=np.inf,
+            trades_tails=False,
+        )
+        if self.moves is not None and self.counts_moves:  # So few exchanges are open that all can be priced.
+            return style._replace(moves=self.moves, tolerance=np.inf)
+        if self.machines == 1:
+            return style
+        durations = self.problem.jobs[: -self.machines, DURATION : DURATION + self.machines]
+        return style._replace(
+            longest_block=max(style.longest_block, LONGEST_PLAIN_BLOCK),
+            span=float(SPAN * self.problem.a * durations.min(axis=1).mean()),
+            trades_tails=bool(np.isfinite(durations).all()),
+        )
 
     def aim(self, slope: float, cap: float = 0.0) -> Aim:
         penalty = self.penalty + slope * self.penalty_by_slope

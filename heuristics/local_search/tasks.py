@@ -14,6 +14,7 @@ from heuristics.local_search.exchanges import descent as exchanges
 from heuristics.local_search.exchanges.descent import Style
 from heuristics.local_search.setting import Setting
 from heuristics.local_search.shifts import descent as shifts
+from heuristics.local_search.shifts.dynasearch import dynasearch
 
 #: The most work in one call of a kernel, which keeps Ctrl-C quick.
 STRIDE = 20_000_000
@@ -25,6 +26,8 @@ class Descent(NamedTuple):
     work: int
     #: How to descend by exchanges, or None to descend by shifts.
     style: Style | None
+    #: Work for dynasearch, before a descent by shifts.
+    opening_work: int = 0
 
 
 class Task(NamedTuple):
@@ -53,7 +56,7 @@ def run_task(setting: Setting, shared: Archive, stop: Ints, task: Task) -> Found
     with np.errstate(all="ignore"):  # Kernels that run as Python meet infinite times.
         for descent in task.descents:
             descend = _by_shifts if descent.style is None else _by_exchanges
-            best, value = descend(setting, archive, descent, random, _strides(descent.work, stop))
+            best, value = descend(setting, archive, descent, random, stop)
         if task.exploring_work:
             _explore(setting, archive, task, random, stop)
     return Found(*archive.news_since(shared), best, value)
@@ -68,22 +71,25 @@ def _strides(work: int, stop: Ints) -> Iterator[int]:
             yield min(left, STRIDE)
 
 
-def _by_shifts(setting: Setting, archive: Archive, descent: Descent, random: Ints, strides: Iterator[int]) -> _Best:
+def _by_shifts(setting: Setting, archive: Archive, descent: Descent, random: Ints, stop: Ints) -> _Best:
     scratch = shifts.Scratch.of(setting.problem, random)
     scratch.best[:] = descent.start
+    if descent.opening_work:
+        for work in _strides(descent.opening_work, stop):
+            dynasearch(setting.problem, descent.aim, scratch, work)
     value = np.inf
-    for work in strides:
+    for work in _strides(descent.work, stop):
         value = shifts.descend(setting.problem, descent.aim, archive, scratch, work)
     return scratch.best, value
 
 
-def _by_exchanges(setting: Setting, archive: Archive, descent: Descent, random: Ints, strides: Iterator[int]) -> _Best:
+def _by_exchanges(setting: Setting, archive: Archive, descent: Descent, random: Ints, stop: Ints) -> _Best:
     assert descent.style is not None
     scratch = exchanges.Scratch.of(setting.problem, descent.style, random)
     scratch.anchor[:] = descent.start
     best = descent.start
     least = np.inf
-    for work in strides:
+    for work in _strides(descent.work, stop):
         value = exchanges.descend(setting.problem, descent.aim, descent.style, archive, scratch, work)
         if value <= least:
             least = value

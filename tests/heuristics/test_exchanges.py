@@ -40,6 +40,7 @@ def test_an_exchange_is_priced_as_a_full_evaluation_would_and_never_bounded_high
     scratch = Scratch.of(problem, setting.style._replace(longest_block=3), np.ones(1, int))
     line = scratch.line
     order = setting.plan()
+    bounds = Bounds(0, len(line), 3, UNCOUNTED, np.inf, np.inf, setting.style.trades_tails)
 
     def value(row):
         cost, disruption = twin.point(route(instance, row), measure)
@@ -50,7 +51,7 @@ def test_an_exchange_is_priced_as_a_full_evaluation_would_and_never_bounded_high
         assert mark_kept(problem, line) == twin.moves(route(instance, order)) == setting.moved(order)
         first = rng.randrange(setting.size)
         fill_probes(line, first, scratch.marks[line[first].machine], aim.penalty)
-        count = list_exchanges(problem, line, first, Bounds(0, len(line), 3, UNCOUNTED, np.inf), scratch.listed)
+        count = list_exchanges(problem, line, scratch.marks, first, bounds, scratch.listed)
         neighbours = [order]
         for number in range(count):
             one = scratch.listed[number : number + 1]

@@ -7,9 +7,12 @@ import rushfront
 from core.pool import as_rows
 from core.problem import Problem
 from core.runtime.control import Control
+from core.runtime.jit import interpreted
 from heuristics.local_search.aims import Aim
 from heuristics.local_search.rounds import LocalSearch
 from heuristics.local_search.setting import Setting
+from heuristics.local_search.shifts.descent import Scratch
+from heuristics.local_search.shifts.dynasearch import dynasearch
 from heuristics.local_search.shifts.moves import price_shifts
 from heuristics.local_search.shifts.table import TIME, fill_table
 from rushfront import Instance, generate, solve
@@ -87,3 +90,29 @@ def test_beyond_the_exact_limit_it_never_ends_worse_than_its_start(time_limit, s
 def test_methods_that_cannot_reorder_say_so(method, cause):
     with pytest.raises(rushfront.InputError, match=cause):
         solve(generate(80, 35, sort_plan=False), method, reorder=True)
+
+
+@given(shops(7, ("weight", "due")))
+def test_a_step_of_dynasearch_makes_the_best_swaps_that_do_not_overlap(shop):
+    instance, twin = build(shop)
+    frozen = instance.frozen
+    assume(frozen < len(instance.names))
+    setting = Setting.of(instance, "total-delay", None)
+    assume(setting.is_classic)
+
+    def delay(jobs):
+        return float(twin.point([*range(frozen), *(job + frozen for job in jobs)])[1])
+
+    def neighbours(jobs):
+        if len(jobs) < 2:
+            return [jobs]
+        found = [[jobs[0], *rest] for rest in neighbours(jobs[1:])]
+        for k in range(1, len(jobs)):
+            found += [[jobs[k], *jobs[1:k], jobs[0], *rest] for rest in neighbours(jobs[k + 1 :])]
+        return found
+
+    jobs = list(range(setting.size - 1))[::-1]
+    scratch = Scratch.of(setting.problem, np.ones(1, int))
+    scratch.best[:] = [*jobs, len(jobs)]
+    interpreted(dynasearch)(setting.problem, setting.aim(1.0), scratch, 1)
+    assert delay(scratch.best[:-1].tolist()) == pytest.approx(min(map(delay, neighbours(jobs))))

@@ -42,7 +42,7 @@ UNCOUNTED = 2**30
 FEW_LOOSE = 16
 #: About this many kept jobs at most compete for one move.
 RIVALS = 128
-#: The work of laying out one place, in jobs timed.
+#: The work for each place of laying out an order, and of listing one job's exchanges, in jobs timed.
 FILL_WORK = 2
 LOOK_WORK = 3
 #: How quickly the bar for worse orders adapts.
@@ -62,6 +62,10 @@ class Style(NamedTuple):
     kicks: int
     #: The share of descents with a worse end from which the search goes on.
     daring: float
+    #: About how far in time most exchanges reach.
+    span: float
+    #: Whether machines may trade all that they have left to do. Every job must be able to run anywhere.
+    trades_tails: bool
 
 
 class Scratch(NamedTuple):
@@ -110,8 +114,10 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
     counts_moves = style.moves < UNCOUNTED
     least = anchored = value = np.inf
     tolerance = style.tolerance
+    span = np.inf
     bar = ceiling = 0.0
-    moved = kicks = source = looks_in_vain = changed_from = centre = reach = 0
+    source = draw_below(random, size)
+    moved = kicks = looks_in_vain = changed_from = centre = reach = 0
     rivals = RIVALS
     has_chosen = False
     copy_order(anchor, order)
@@ -143,7 +149,7 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
         if kicks:
             kicks -= 1
             source, bounds = _draw_kick(problem, style, line, random, spare, centre, reach)
-            count = list_exchanges(problem, line, source, bounds, listed)
+            count = list_exchanges(problem, line, marks, source, bounds, listed)
             work -= size + count
             has_chosen = count > 0
             chosen[0] = listed[draw_below(random, count)]
@@ -158,8 +164,10 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
             if not (draw_below(random, size) < rivals if spends else awake[here.job] > 0):
                 continue
             awake[here.job] = 0
-            bounds = Bounds(0, size + 1, style.longest_block, spare if spends else 0, tolerance)
-            count = list_exchanges(problem, line, source, bounds, listed)
+            bounds = Bounds(
+                0, size + 1, style.longest_block, spare if spends else 0, tolerance, span, style.trades_tails
+            )
+            count = list_exchanges(problem, line, marks, source, bounds, listed)
             if style.toll > 0 and not spends and here.job < problem.planned:
                 _refund_ways_home(problem, line, source, listed[:count])
             fill_probes(line, source, marks[here.machine], aim.penalty)
@@ -184,8 +192,6 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
             if value <= least:
                 least = value
                 copy_order(order, best)
-            if work <= 0:
-                return least
             loss = value - anchored
             is_taken = loss <= bar + SLACK * value
             if loss > SLACK * value:
@@ -198,6 +204,8 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
             else:
                 copy_order(anchor, order)
                 changed_from = 0
+            if work <= 0:
+                return least
 
             # Draw the manner of the next one.
             kicks = 1 + draw_below(random, style.kicks)
@@ -206,6 +214,7 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
             tolerance = style.tolerance * (1 + draw_below(random, 8)) / 4
             if draw_below(random, 32) == 0:  # No exchange is ruled out for good.
                 tolerance = np.inf
+            span = _draw_scale(random, style.span)
             rivals = 1 + draw_below(random, RIVALS if size > RIVALS else size)
             looks_in_vain = 0
 
@@ -223,6 +232,13 @@ def _refund_ways_home(problem: Problem, line: Timeline, source: int, listed: Exc
 
 
 @helper
+def _draw_scale(random: Ints, unit: float) -> float:
+    """Return 1, 2 or 4 units, or else infinity, so that no exchange is ruled out for good."""
+    doublings = draw_below(random, 4)
+    return unit * (1 << doublings) if doublings < 3 else np.inf
+
+
+@helper
 def _draw_kick(
     problem: Problem, style: Style, line: Timeline, random: Ints, spare: int, centre: int, reach: int
 ) -> tuple[int, Bounds]:
@@ -236,12 +252,13 @@ def _draw_kick(
             source += 1
         if line[source].job < problem.planned and draw_below(random, 4) > 0:
             low, high = way_home(problem, line, source)
-            return source, Bounds(low, high, 1, 0, np.inf)
-    if len(problem.machines) > 1 and draw_below(random, 2) > 0:
+            return source, Bounds(low, high, 1, 0, np.inf, np.inf, False)
+    if len(problem.machines) > 1:  # Near places are not near in time.
         reach = size
     low = source - reach if source > reach else 0
     high = source + reach if source + reach <= size else size + 1
-    return source, Bounds(low, high, 1 + draw_below(random, style.longest_block), spare, np.inf)
+    longest = 1 + draw_below(random, style.longest_block)
+    return source, Bounds(low, high, longest, spare, np.inf, _draw_scale(random, style.span), style.trades_tails)
 
 
 @lean_kernel
@@ -278,7 +295,9 @@ def explore(
         spare = style.moves - mark_kept(problem, line) if style.moves < UNCOUNTED else UNCOUNTED
         for offset in range(size):
             source = (offset + band * 37) % size  # If work runs out, each band has tried other jobs.
-            count = list_exchanges(problem, line, source, Bounds(0, size + 1, 1, spare, np.inf), listed)
+            count = list_exchanges(
+                problem, line, marks, source, Bounds(0, size + 1, 1, spare, np.inf, np.inf, False), listed
+            )
             if not count:
                 continue
             lane_end = marks[line[source].machine]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.arrays import Ints
 from core.pool import Orders
 from core.problem import DURATION, HOME, Problem
 from core.runtime.jit import helper
@@ -42,6 +43,10 @@ class Bounds(NamedTuple):
     spare: int
     #: The most changeover time that may be added.
     tolerance: float
+    #: How far in time the block may go.
+    span: float
+    #: Whether two machines may trade all that they have left to do.
+    trades_tails: bool
 
 
 def empty_list(size: int, longest: int) -> Exchanges:
@@ -80,7 +85,9 @@ def _note(exchange: Exchange, first: int, end: int, target: int, target_end: int
 
 
 @helper
-def list_exchanges(problem: Problem, line: Timeline, source: int, bounds: Bounds, listed: Exchanges) -> int:
+def list_exchanges(
+    problem: Problem, line: Timeline, marks: Ints, source: int, bounds: Bounds, listed: Exchanges
+) -> int:
     """List where the blocks that start or end at `source` can go, and the jobs that they can swap with.
 
     Return how many exchanges there are. Most add so much changeover time that they need no price.
@@ -96,10 +103,16 @@ def list_exchanges(problem: Problem, line: Timeline, source: int, bounds: Bounds
         there = line[np.uint32(target)]
         beyond = line[np.uint32(target + 1 if target < size else size)]
         column = np.uint32(DURATION + there.machine)
-        if jobs[np.uint32(own.job), column] == np.inf:
+        if jobs[np.uint32(own.job), column] == np.inf or bounds.span < abs(there.free - own.free) < np.inf:
             continue
         is_job = target < size and beyond.machine == there.machine
         can_return = is_job and jobs[np.uint32(there.job), np.uint32(DURATION + own.machine)] < np.inf
+
+        # Two tails that start at about the same time push each other only a little.
+        overlaps = there.free < own.finish < np.inf and own.free < there.finish
+        if bounds.trades_tails and overlaps and there.machine != own.machine:
+            _note(listed[np.uint32(count)], source, marks[own.machine], target, marks[there.machine], 0)
+            count += 1
 
         for grows_forward in (True, False):
             first = source
