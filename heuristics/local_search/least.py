@@ -88,6 +88,7 @@ class Breeder:
         endings: list[_Rank] = []
         age = 0
         in_vain = 0
+        work = pace.work
         founding_rounds = math.ceil(pace.population / CHILDREN)
         for _ in range(pace.rounds):
             if not minds_cost and len(pool.points) and pool.points[0, 1] == 0:
@@ -96,7 +97,7 @@ class Breeder:
                 starts = [founders[(age * CHILDREN + k) % len(founders)] for k in range(CHILDREN)]
             else:
                 starts = [self._child(list(population.values())) for _ in range(CHILDREN)]
-            found = self._run(pool, [self._descent(pool, start, minds_cost) for start in starts])
+            found = self._run(pool, [self._descent(pool, start, work, minds_cost) for start in starts])
             pool = pool.merge(*(one.pool for one in found))
             yield pool
 
@@ -104,7 +105,13 @@ class Breeder:
             population |= {self._rank(one, minds_cost): one.best for one in found}
             population = {rank: population[rank] for rank in sorted(population)[: pace.population]}
             age += 1
-            in_vain = 0 if min(population) < best_before or age <= founding_rounds else in_vain + 1
+            if age <= founding_rounds:
+                in_vain = 0
+            elif min(population) < best_before:
+                in_vain = 0
+                work = min(2 * work, pace.grown_work)
+            else:
+                in_vain += 1
             if in_vain >= pace.patience:
                 endings.append(min(population))
                 if endings.count(min(endings)) >= pace.agreement:
@@ -124,9 +131,8 @@ class Breeder:
         least = Pool(pool.points[:1], pool.orders[:1])
         return self.run(Archive.of(least, 1, self.setting.is_whole, np.empty(0)), tasks)
 
-    def _descent(self, pool: Pool, start: Orders, minds_cost: bool) -> Descent:
+    def _descent(self, pool: Pool, start: Orders, work: int, minds_cost: bool) -> Descent:
         setting = self.setting
-        work = self.pace.work
         # Every step of a repair goes by exchanges, so that it compiles only those.
         style = None if setting.moves is None and setting.is_simple else setting.style
         if minds_cost:

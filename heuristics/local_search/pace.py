@@ -9,6 +9,8 @@ CHILDREN = 4
 #: With fewer scans than this, a descent cannot mend what a crossover breaks.
 SCANS_TO_MEND = 15
 LEAST_WORK = 50_000
+#: The last step of a repair starts small, and its descents grow up to this much if there is a lot to gain.
+MOST_GROWTH = 16
 
 
 class _Kind(NamedTuple):
@@ -26,7 +28,7 @@ class _Kind(NamedTuple):
 
 #: In the steps of a repair a planner is waiting, and a crossover would break the limit on moves.
 _FEW_MOVES = _Kind(scans=60, population=1, patience=2, agreement=1, rounds=12, fewest_rounds=12, most_work=2e8)
-_ANY_MOVES = _Kind(scans=100, population=1, patience=3, agreement=1, rounds=40, fewest_rounds=12, most_work=4e8)
+_ANY_MOVES = _Kind(scans=100, population=1, patience=2, agreement=1, rounds=16, fewest_rounds=12, most_work=4e8)
 _SIMPLE = _Kind(scans=70, population=8, patience=2, agreement=2, rounds=40, fewest_rounds=36, most_work=3.2e9)
 _CHANGEOVERS = _Kind(scans=800, population=16, patience=12, agreement=3, rounds=140, fewest_rounds=16, most_work=2e9)
 #: Parents seldom give their machines the same work, so their children are little better than chance.
@@ -43,21 +45,27 @@ class Pace(NamedTuple):
     #: The search ends when this many populations have ended at the best value, or after this many rounds.
     agreement: int
     rounds: int
+    #: Each round that gains doubles the work of a descent, up to this.
+    grown_work: int
 
     @classmethod
     def of(cls, setting: Setting, effort: float) -> "Pace":
         kind = _kind_of(setting)
         scan = setting.size**2 / setting.machines
-        work = min(max(kind.scans * scan, LEAST_WORK), kind.most_work / CHILDREN / kind.fewest_rounds)
+        most_in_a_descent = kind.most_work / CHILDREN / kind.fewest_rounds
+        work = min(max(kind.scans * scan, LEAST_WORK), most_in_a_descent)
+        grown_work = min(MOST_GROWTH * work, most_in_a_descent) if kind is _ANY_MOVES else work
         rounds = min(kind.rounds, round(kind.most_work / CHILDREN / work))
+        pace = cls(int(effort * work), kind.population, kind.patience, kind.agreement, rounds, int(effort * grown_work))
         if work < SCANS_TO_MEND * scan:
-            return cls(int(effort * work), 1, kind.patience, 1, rounds)
-        return cls(int(effort * work), kind.population, kind.patience, kind.agreement, rounds)
+            return pace._replace(population=1, agreement=1)
+        return pace
 
     @property
     def for_ties(self) -> "Pace":
         """The pace for the cost, once the disruption is settled."""
-        return self._replace(patience=max(self.patience // 3, 1), agreement=1, rounds=self.rounds // 3)
+        patience = max(self.patience // 3, 1)
+        return self._replace(patience=patience, agreement=1, rounds=self.rounds // 3, grown_work=self.work)
 
 
 def _kind_of(setting: Setting) -> _Kind:

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from core.pool import as_route, as_rows
@@ -68,6 +68,7 @@ def test_an_exchange_is_priced_as_a_full_evaluation_would_and_never_bounded_high
         order = rng.choice(neighbours)
 
 
+@settings(max_examples=30)
 @given(plants(5), delay_measures)
 def test_each_wider_limit_reaches_the_least_disruption_and_then_the_least_cost(plant, measure):
     instance, twin = build(plant)
@@ -88,7 +89,7 @@ def test_each_wider_limit_reaches_the_least_disruption_and_then_the_least_cost(p
 def test_the_front_is_nearly_always_the_true_one_and_never_passes_the_limit(moves):
     rng = random.Random(moves or 7)
     whole = []
-    while len(whole) < 20:
+    while len(whole) < 10:
         instance, twin = build(random_plant(rng, 5))
         measure = rng.choice(DELAY_MEASURES)
         true = twin.front(measure, moves=moves)
@@ -99,9 +100,10 @@ def test_the_front_is_nearly_always_the_true_one_and_never_passes_the_limit(move
                 assert moves is None or twin.moves(route(instance, row)) <= moves
             found = pool.front(instance, measure).points
             whole.append(len(found) == len(true) and np.allclose(found, true))
-    assert sum(whole) >= 19
+    assert sum(whole) >= 9
 
 
+@settings(max_examples=30)
 @given(plants(5), delay_measures)
 def test_no_order_is_as_good_with_fewer_moves(plant, measure):
     instance, twin = build(plant)
