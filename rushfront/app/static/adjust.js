@@ -50,7 +50,7 @@ export function adjustStep() {
   ];
   return [
     h(
-      "section.card",
+      "section.card.pinned",
       { "aria-live": "polite" },
       comparison(view, choice),
       taskLine("options", () => act("find-options")),

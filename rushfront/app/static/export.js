@@ -29,6 +29,8 @@ const USUAL_SHIFTS = [
   "Mo-Fr 00:00-24:00",
 ];
 
+const USUAL_CHANGEOVERS = ["10 min", "15 min", "30 min", "45 min", "1 h", "2 h"];
+
 const isShopFile = (file) => file.name.toLowerCase().endsWith(".toml");
 
 // Take dropped or chosen files. With a shop file that settles everything, this step is skipped.
@@ -194,9 +196,14 @@ function mainFields(hint) {
       null,
       field(
         "Changeovers",
-        optionInput("changeovers", { placeholder: hasFile ? "From the file" : "Such as 30 min", disabled: hasFile }),
-        hint("changeovers"),
+        optionInput("changeovers", {
+          placeholder: hasFile ? "From the file" : "Such as 30 min",
+          disabled: hasFile,
+          list: "changeovers",
+        }),
+        optionValue("family_column") && hint("changeovers"),
       ),
+      suggestions("changeovers", USUAL_CHANGEOVERS),
       uploadButton("changeovers", "Table…"),
     ),
   ];

@@ -53,7 +53,14 @@ function standingCard() {
   const value = hasDates() && given && !isIso ? state.shop.nowMoment : given;
   const hint = given ? "Jobs that started earlier stay where they are." : "Until you say, no job counts as started.";
   const chips = Object.entries(EVENTS).map(([name, { title }]) =>
-    chipsOf(name, (text) => `${title}: ${text.replace(/(\d)T(\d)/g, "$1 $2").replace("..", " to ")}`),
+    chipsOf(
+      name,
+      (text) =>
+        `${title}: ${text
+          .replace(/(\d)T(\d)/g, "$1 $2")
+          .replace("..", " to ")
+          .replace("=", ", ")}`,
+    ),
   );
   return h(
     "section.card",

@@ -22,13 +22,17 @@ function tableOf({ header, rows, left }, label) {
   return h("div.scroll", { tabindex: 0, role: "region", "aria-label": label }, h("table", null, head, body));
 }
 
+// A browser would break a line within a name such as WO-4122.
+const withWholeNames = (line) =>
+  line.split(/(\S+-\S+)/).map((part, place) => (place % 2 ? h("span.whole", null, part) : part));
+
 export function sectionOf({ title, lines, table }) {
   const isList = title && lines.length > 1;
   const text = isList
     ? h(
         "ol.scroll",
         { tabindex: 0 },
-        lines.map((line) => h("li", null, line)),
+        lines.map((line) => h("li", null, withWholeNames(line))),
       )
     : lines.map((line) => h("p", null, line));
   const count = table && table.rows.length > 5 && h("span.count", null, table.rows.length.toLocaleString("en"));
