@@ -47,7 +47,7 @@ ACTIONS: dict[str, Callable[..., None]] = {
     "undo": Session.undo,
     "redo": Session.redo,
     "keep": Session.keep,
-    "unkeep": Session.unkeep,
+    "take-back": Session.take_back,
 }
 _MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 

@@ -74,8 +74,8 @@ class Session:
         self.trading: Task[TradeOff] | None = None
         self.quoting: Task[Options] | None = None
         self.plans_kept = 0
-        #: The inputs and the choice from which the present plan was made.
-        self.before_keeping: tuple[Inputs, Choice] | None = None
+        #: The work that another plan has just replaced, until anything more is entered.
+        self.replaced: tuple[Inputs, Choice] | None = None
         self._quoted: str | Mapping[str, str] | None = None
         self._timed: tuple[Shop, Lanes, Schedule] | None = None
 
@@ -249,20 +249,20 @@ class Session:
 
     def keep(self) -> None:
         """Make the schedule the plan, just as if it had been downloaded and dropped here again."""
-        before = (self.inputs, Choice(lanes=lanes_of(self.schedule())))
         data = schedule_bytes(self.schedule(), ".csv", unit=self.shop.unit)
         inputs = self.inputs.with_plan(Upload(f"plan-{self.plans_kept + 1}.csv", data))
         reading = read(inputs.with_options({"now": self.inputs.options.get("now")}))
         reading.check()
         self._start_from(reading)
         self.plans_kept += 1
-        self.before_keeping = before
 
-    def unkeep(self) -> None:
-        if self.before_keeping is not None:
-            inputs, choice = self.before_keeping
+    def take_back(self) -> None:
+        """Return to the work that the present plan replaced."""
+        if self.replaced is not None:
+            inputs, choice = self.replaced
             self._start_from(read(inputs))
-            self.choice = choice
+            self.choice = choice._replace(point=None)
+            self.replaced = None
 
     def _reading_of_plan(self, upload: Upload) -> Reading:
         """The answers so far hold for an export with the same columns, and a shop file's for any."""
@@ -276,8 +276,9 @@ class Session:
         self._quoted = None
         self.dismissed = frozenset()
         self.last_shop = None
-        self.before_keeping = None
+        replaced = (self.inputs, self.choice) if "jobs" in self.inputs.uploads else None
         self._take(reading)
+        self.replaced = replaced
         self.choice = Choice()
         self.undos.clear()
         self.redos.clear()
@@ -297,6 +298,7 @@ class Session:
         for task in filter(None, self.tasks.values()):
             task.cancel()
         self.reading = reading
+        self.replaced = None
         self.last_shop = reading.shop or self.last_shop
         self.repairing = None
         self.trading = None

@@ -46,6 +46,8 @@ def repeat_of(session: Session, schedule: Schedule, source: Source) -> Repeat:
     caveat = ""
     if source.kind == "hand":
         caveat = "No command repeats changes made by hand. This one gives the best option with as many moves."
+    elif session.repairing and session.repairing.result is None:
+        caveat = "The search has not run to its end here, so the command may find a better option."
     elif "time_limit" in session.inputs.search:
         caveat = "With a time limit, another run may get further, or less far."
     return Repeat("repair", session.inputs.search | {"choose": len(schedule.moved)}, caveat)

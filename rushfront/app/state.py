@@ -100,7 +100,7 @@ def _reading(session: Session) -> dict[str, Any]:
         "options": {name: _plain(value) for name, value in inputs.given.items()},
         "typedOrders": _typed_orders(inputs.given.get("add", ())),
         "search": {"disruption": inputs.measure, "moves": inputs.moves},
-        "wasKept": session.before_keeping is not None,
+        "replaced": session.replaced[0].uploads["jobs"].name if session.replaced else None,
         "isRead": reading.shop is not None,
         "isSchedule": reading.is_schedule,
         "notes": [describe_note(note, kind, preview) for note, kind in notes],

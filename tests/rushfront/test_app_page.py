@@ -1,13 +1,11 @@
 """The five steps, as a planner walks them in a browser."""
 
 import shlex
-import shutil
 
 import pytest
 from playwright.sync_api import expect
 from typer.testing import CliRunner
 
-import rushfront
 from rushfront.cli import app
 from tests.helpers import PAINT
 from tests.rushfront.browsing import chromium, downloaded, drawn, rows_of, watch
@@ -169,6 +167,8 @@ def test_the_example(page, tmp_path, monkeypatch):
     expect(page.locator(".situation")).to_contain_text("8 planned and 0 new jobs")
     page.fill("#order-name", "Axle 902")
     page.fill("#order-duration", "3")
+    go_to(page, 3)
+    page.click("text=Go back and add it")
     page.click("text=Add with this date", timeout=PATIENCE)
     go_to(page, 3)
     assert rows_of(page, "New orders")[0][::3] == ["Axle 902", "on time"]
@@ -193,6 +193,8 @@ def test_sixty_jobs_with_changeovers_need_no_typing_but_the_order_and_the_shifts
         page.fill(f"#order-{field}", text)
     expect(page.locator(".quote")).to_contain_text("with no move", timeout=PATIENCE)
     page.click("#add-order")
+    page.click("#next")
+    page.get_by_label("Moves up to").select_option("1")
     go_to(page, 3)
     assert [row[0] for row in sorted(rows_of(page, "New orders"))] == ["RUSH-1", "RUSH-2", "RUSH-3"]
     assert page.locator(".sheet .changeover").count() > 10
@@ -205,6 +207,9 @@ def test_sixty_jobs_with_changeovers_need_no_typing_but_the_order_and_the_shifts
     assert order_on(page)[2:6] == [*before[3:6], before[2]]
     page.click("text=Undo")
     assert_the_command_repeats_the_download(page, tmp_path, monkeypatch)
+
+    page.click("text=Keep it as the plan")
+    expect(page.locator(".situation")).to_contain_text("63 planned and 0 new jobs")
 
     # The next day, the saved answers skip the first step.
     (tmp_path / "saved.toml").write_bytes(shop)
@@ -247,8 +252,10 @@ def test_several_machines(page, tmp_path, monkeypatch):
     go_to(page, 3)
     page.click(".options tbody tr >> nth=-1")
     assert assert_the_command_repeats_the_download(page, tmp_path, monkeypatch) != by_hand
-    assert rushfront.read_jobs(shutil.copy("schedule.csv", "plan.csv")).machine_count == 2
     assert page.locator("main b").count() == 0
+    page.click("text=Keep it as the plan")
+    expect(page.locator(".situation")).to_contain_text("6 planned and 0 new jobs on 2 machines")
+    expect(page.locator(".sheet .down")).to_have_count(1)
 
 
 def test_a_refusal_stands_beside_its_cause(page, tmp_path):

@@ -153,6 +153,23 @@ def test_a_refused_entry_stays_with_all_the_others(client):
     assert client.do("set", options={"cancel": []})["reading"]["isRead"]
 
 
+def test_a_wrong_file_can_be_taken_back(client):
+    client.do("example")
+    names = client.solved()["shop"]["names"]
+    before = client.do("move", job=names.index("Pin 361"), lane=0, place=1)
+    assert not client.upload("jobs", "photo.png", b"\x89PNG\0\0")["reading"]["isRead"]
+    after = client.do("take-back")
+    assert (after["reading"]["options"], after["view"]) == (before["reading"]["options"], before["view"])
+
+
+def test_a_job_cannot_be_dragged_to_a_machine_that_cannot_run_it(client):
+    client.upload("shop", "shop.toml", b'machine-column = "Machine"\neligible-column = "On"\n')
+    client.upload("jobs", "plan.csv", b"Order,Hours,Machine,On\nA,2,P1,P1\nB,1,P2,\n")
+    client.solved()
+    assert "'A'" in client.do("move", job=0, lane=1, place=0)["error"]
+    assert [len(lane) for lane in client.do("move", job=1, lane=0, place=0)["view"]["lanes"]] == [2, 0]
+
+
 def test_what_a_shop_file_leaves_open_is_asked(client):
     client.upload("shop", "shop.toml", b'start-column = "Start"\n')
     state = client.upload("jobs", "plan.csv", b"Order,Hours,Start\nA,2,02.03.2026 06:00\nB,1,02.03.2026 08:00\n")

@@ -98,7 +98,6 @@ function fileChip(slot, name) {
 }
 
 async function startOver() {
-  if (!confirm("Start over? Everything entered so far is dropped.")) return;
   await act("start-over");
   forget("");
 }

@@ -5,7 +5,7 @@ import { chooseStep, wantsTradeOff } from "./choose.js";
 import { button, primary, sentence } from "./controls.js";
 import { exportStep, isSettled, takeFiles } from "./export.js";
 import { finishStep } from "./finish.js";
-import { act, complain, goTo, onChange, refresh, state } from "./store.js";
+import { act, complain, goTo, onChange, refresh, state, typed } from "./store.js";
 import { todayStep } from "./today.js";
 
 const isRead = () => state.reading.isRead;
@@ -56,15 +56,22 @@ function header(current) {
   );
 }
 
-function keptNotice(current) {
-  if (!state.reading.wasKept || current > 2) return null;
-  const back = async () => (await act("unkeep")) || goTo(STEPS.length);
-  return h(
-    "div.notice.done",
-    null,
-    h("p", null, "The schedule is now the plan."),
-    h("div.answers", null, button("Take that back", back, { class: "plain" })),
-  );
+function notice(kind, text, offer, onclick) {
+  return h(`div.notice.${kind}`, null, h("p", null, text), h("div.answers", null, button(offer, onclick)));
+}
+
+// Say what the planner might otherwise overlook.
+function reminder(current) {
+  const { replaced, uploads } = state.reading;
+  if (current < FIRST_SOLVED_STEP && replaced) {
+    const text = uploads.jobs ? `The plan is now ${uploads.jobs}.` : "You have started over.";
+    return notice("done", text, `Go back to ${replaced}`, () => act("take-back"));
+  }
+  if (current >= FIRST_SOLVED_STEP && typed["order-name"] && typed["order-duration"]) {
+    const text = `${typed["order-name"]} is typed in but not added, so this schedule leaves it out.`;
+    return notice("warning", text, "Go back and add it", () => goTo(2));
+  }
+  return null;
 }
 
 function errorBar() {
@@ -102,7 +109,7 @@ function draw() {
     h(
       "main",
       { key: current, "aria-busy": String(state.waiting > 0), "data-step": current },
-      h("div", null, keptNotice(current)),
+      h("div", null, reminder(current)),
       STEPS[current - 1].draw(),
     ),
     errorBar(),
