@@ -164,7 +164,7 @@ def test_the_example(page, tmp_path, monkeypatch):
     assert_the_command_repeats_the_download(page, tmp_path, monkeypatch)
     assert b"Rescheduling report: export.csv" in downloaded(page, lambda: page.click("text=Download the report"))
     page.click("text=Keep it as the plan")
-    expect(page.locator(".situation")).to_contain_text("8 planned and 0 new jobs")
+    expect(page.locator(".situation")).to_contain_text("8 planned jobs")
     page.fill("#order-name", "Axle 902")
     page.fill("#order-duration", "3")
     go_to(page, 3)
@@ -209,14 +209,14 @@ def test_sixty_jobs_with_changeovers_need_no_typing_but_the_order_and_the_shifts
     assert_the_command_repeats_the_download(page, tmp_path, monkeypatch)
 
     page.click("text=Keep it as the plan")
-    expect(page.locator(".situation")).to_contain_text("63 planned and 0 new jobs")
+    expect(page.locator(".situation")).to_contain_text("63 planned jobs")
 
     # The next day, the saved answers skip the first step.
     (tmp_path / "saved.toml").write_bytes(shop)
     lines = (PAINT / "paint-60.csv").read_text().splitlines()
     (tmp_path / "tomorrow.csv").write_text("\n".join(lines[:-2]))
     drop(page, tmp_path / "tomorrow.csv", tmp_path / "saved.toml", tmp_path / "colours.csv")
-    expect(page.locator(".situation")).to_contain_text("60 planned and 0 new jobs")
+    expect(page.locator(".situation")).to_contain_text("60 planned jobs")
 
 
 def test_several_machines(page, tmp_path, monkeypatch):
@@ -254,7 +254,7 @@ def test_several_machines(page, tmp_path, monkeypatch):
     assert assert_the_command_repeats_the_download(page, tmp_path, monkeypatch) != by_hand
     assert page.locator("main b").count() == 0
     page.click("text=Keep it as the plan")
-    expect(page.locator(".situation")).to_contain_text("6 planned and 0 new jobs on 2 machines")
+    expect(page.locator(".situation")).to_contain_text("6 planned jobs on 2 machines")
     expect(page.locator(".sheet .down")).to_have_count(1)
 
 
