@@ -1,6 +1,5 @@
 """How long a job takes, for Python and numpy. `core.problem.run_job` says the same for kernels."""
 
-from itertools import repeat
 from typing import TypeVar
 
 import numpy as np
@@ -36,18 +35,18 @@ def run_in_order(
 
     `changeovers` has the time before each job. It does not deteriorate, and may pass while the job is awaited.
     """
-    pauses = repeat(0.0) if changeovers is None else changeovers.tolist()
-    starts = []
-    finishes = []
+    pauses = np.zeros(len(durations)) if changeovers is None else changeovers
+    times = []
     time = float(free)
-    for duration, release, pause in zip(durations.tolist(), releases.tolist(), pauses, strict=False):
-        start = time + pause
-        if start < release:
-            start = release
-        time = finish_after(start, duration, a, b)
-        starts.append(start)
-        finishes.append(time)
-    return np.array(starts), np.array(finishes)
+    for duration, release, pause in zip(durations.tolist(), releases.tolist(), pauses.tolist(), strict=True):
+        time += pause
+        if time < release:
+            time = release
+        time += duration * (a + b * time)  # This is `finish_after`. Calling it would double the loop's time.
+        times.append(time)
+    finishes = np.array(times)
+    ready = np.append(free, finishes)[:-1] + pauses
+    return np.maximum(ready, releases), finishes
 
 
 def lanes_of(route: Ints) -> list[Ints]:

@@ -45,7 +45,7 @@ WEAK_ROUND = Pricing(0.6, 3, 0, 1.0)
 LARGE_JOBS = 120
 LARGE_FREE_JOBS = 24
 #: Unless a gap is asked for, a small instance that misses this one gets more work.
-GOOD_GAP = 0.013
+GOOD_GAP = 0.012
 #: With no prices to wait for, the local search gets this much more effort.
 EFFORT_INSTEAD = 0.3
 
