@@ -5,7 +5,7 @@ cap. Under a max measure the cap turns the worst job into a sum, and otherwise i
 mark is a job that is released at infinity. The declined jobs follow it, so declining is one more move.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -87,7 +87,7 @@ def point_of(problem: Problem, order: Orders) -> tuple[float, float]:
         free = problem.machines[machine, FREE_AT]
         family = int(problem.machines[machine, SET_UP_FOR])
         while order[place] < first_mark:
-            job = np.int64(order[place])
+            job: Any = np.int64(order[place])  # The type that the other kernels pass, so nothing compiles twice.
             free, own = run_job(problem, job, place, free + changeover(problem, family, job), machine)
             if free == np.inf or free > jobs[job, DEADLINE]:
                 return np.inf, np.inf

@@ -25,7 +25,7 @@ def cross(one: Orders, other: Orders, machines: int, rng: Generator) -> Orders:
 def _positions(order: Orders, machines: int) -> tuple[Ints, Floats]:
     """Return each job's lane, and how far along that lane it runs, from 0 to 1."""
     is_mark = order >= len(order) - machines
-    lanes = np.cumsum(is_mark) - is_mark
+    lanes: Ints = np.cumsum(is_mark) - is_mark
     ahead = np.arange(len(order)) - np.searchsorted(lanes, lanes)
     shares = (ahead + 0.5) / np.bincount(lanes)[lanes]
     places = np.argsort(order)

@@ -104,8 +104,9 @@ def _explore(setting: Setting, archive: Archive, task: Task, random: Ints, stop:
     if setting.is_simple:
         explore = partial(shifts.explore, problem, aim, archive, shifts.Scratch.of(problem, random))
     else:
-        scratches = (exchanges.Scratch.of(problem, setting.style, random) for _ in range(2))
-        explore = partial(exchanges.explore, problem, setting.style, aim.penalty, archive, *scratches)
+        scratch = exchanges.Scratch.of(problem, setting.style, random)
+        spare_scratch = exchanges.Scratch.of(problem, setting.style, random)
+        explore = partial(exchanges.explore, problem, setting.style, aim.penalty, archive, scratch, spare_scratch)
     work = task.exploring_work
     while work > 0 and not stop[0]:
         given = min(work, STRIDE)

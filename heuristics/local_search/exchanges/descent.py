@@ -112,14 +112,21 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
     size = len(order)
     total = line[size]
     counts_moves = style.moves < UNCOUNTED
+
+    # The values of the best order, the anchor and the present order, and the loss up to which an anchor is replaced.
     least = anchored = value = np.inf
+    bar = 0.0
+    # The manner of this descent.
+    kicks = centre = reach = 0
     tolerance = style.tolerance
     span = np.inf
-    bar = ceiling = 0.0
-    source = draw_below(random, size)
-    moved = kicks = looks_in_vain = changed_from = centre = reach = 0
     rivals = RIVALS
+    # Where it stands. An exchange is chosen if its price is under the ceiling.
+    source = draw_below(random, size)
+    moved = looks_in_vain = changed_from = 0
+    ceiling = 0.0
     has_chosen = False
+
     copy_order(anchor, order)
     for job in range(size):
         awake[job] = 1
@@ -161,7 +168,8 @@ def descend(problem: Problem, aim: Aim, style: Style, archive: Archive, scratch:
             is_kept = after.kept > here.kept
             if is_kept != spends or after.machine != here.machine:
                 continue
-            if not (draw_below(random, size) < rivals if spends else awake[here.job] > 0):
+            gets_a_look = draw_below(random, size) < rivals if spends else awake[here.job] > 0
+            if not gets_a_look:
                 continue
             awake[here.job] = 0
             bounds = Bounds(
@@ -252,7 +260,7 @@ def _draw_kick(
             source += 1
         if line[source].job < problem.planned and draw_below(random, 4) > 0:
             low, high = way_home(problem, line, source)
-            return source, Bounds(low, high, 1, 0, np.inf, np.inf, False)
+            return source, Bounds(low, high, longest=1, spare=0, tolerance=np.inf, span=np.inf, trades_tails=False)
     if len(problem.machines) > 1:  # Near places are not near in time.
         reach = size
     low = source - reach if source > reach else 0
@@ -293,11 +301,10 @@ def explore(
         fill_timeline(problem, cost_only, order, line, marks, 0)
         fill_timeline(problem, both, order, other_line, other_marks, 0)
         spare = style.moves - mark_kept(problem, line) if style.moves < UNCOUNTED else UNCOUNTED
+        anywhere = Bounds(0, size + 1, longest=1, spare=spare, tolerance=np.inf, span=np.inf, trades_tails=False)
         for offset in range(size):
             source = (offset + band * 37) % size  # If work runs out, each band has tried other jobs.
-            count = list_exchanges(
-                problem, line, marks, source, Bounds(0, size + 1, 1, spare, np.inf, np.inf, False), listed
-            )
+            count = list_exchanges(problem, line, marks, source, anywhere, listed)
             if not count:
                 continue
             lane_end = marks[line[source].machine]

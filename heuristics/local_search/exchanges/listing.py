@@ -16,7 +16,7 @@ from heuristics.local_search.exchanges.timeline import Timeline
 
 #: One record of a list of exchanges, and the list.
 Exchange = Any
-Exchanges = np.recarray
+Exchanges = Any
 
 EXCHANGE = np.dtype(
     [

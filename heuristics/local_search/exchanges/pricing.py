@@ -68,7 +68,7 @@ def price_exchanges(
                 # Which block arrives where, and which jobs follow it.
                 start = line[np.uint32(exchange.second if half else exchange.first)]
                 if not (half and in_one_lane):
-                    machine = np.int64(start.machine)
+                    machine = start.machine
                     free = start.free
                     family = start.set_up_for
                 block = exchange.first if half else exchange.second
@@ -79,7 +79,7 @@ def price_exchanges(
                 for index in range(block, block_end):
                     here = line[np.uint32(index)]
                     ready = free + times[family, here.family]
-                    free, cost, excess = part_of(problem, aim, np.int64(here.job), place, ready, machine)
+                    free, cost, excess = part_of(problem, aim, here.job, place, ready, machine)
                     price += cost + aim.slope * excess - (line[np.uint32(index + 1)].value - here.value)
                     family = here.family
                     place += 1
@@ -98,7 +98,7 @@ def price_exchanges(
                         family = last.set_up_for
                         place += end - follower
                         break
-                    free, cost, excess = part_of(problem, aim, np.int64(here.job), place, ready, machine)
+                    free, cost, excess = part_of(problem, aim, here.job, place, ready, machine)
                     price += cost + aim.slope * excess - (line[np.uint32(follower + 1)].value - here.value)
                     family = here.family
                     follower += 1

@@ -31,18 +31,18 @@ from heuristics.local_search.aims import Aim, part_of
 
 #: One record of a timeline, and all of them: one for each place of a row, and one for its end.
 Place = Any
-Timeline = np.recarray
+Timeline = Any
 
 PLACE = np.dtype(
     [
         # The machine as the job at this place finds it.
-        ("machine", np.int32),
+        ("machine", np.int64),
         ("set_up_for", np.uint32),
         ("free", float),
         ("growth", float),  # How much the lane has stretched a push so far,
         ("shrink", float),  # and 1 / growth.
         # The job at this place.
-        ("job", np.int32),
+        ("job", np.int64),
         ("family", np.uint32),
         ("changeover", float),
         ("finish", float),
@@ -119,12 +119,12 @@ def fill_timeline(problem: Problem, aim: Aim, order: Orders, line: Timeline, mar
         here = line[index]
         after = line[index + 1]
         job = np.uint32(order[index])
-        machine = np.int64(here.machine)
+        machine = here.machine
         here.job = job
         here.family = jobs[job, FAMILY]
         here.changeover = problem.changeovers[here.set_up_for, here.family]
         ready = here.free + here.changeover
-        finish, cost, excess = part_of(problem, aim, np.int64(job), index, ready, machine)
+        finish, cost, excess = part_of(problem, aim, here.job, index, ready, machine)
         here.finish = finish
         here.late_after = jobs[job, LATE] + aim.cap
         here.rate = aim.slope * jobs[job, RATE]
@@ -166,7 +166,7 @@ def fill_timeline(problem: Problem, aim: Aim, order: Orders, line: Timeline, mar
 
         after.disruption = after.excess
         if problem.takes_largest:
-            own = run_job(problem, np.int64(job), index, ready, machine)[1] if finish < np.inf else 0.0
+            own = run_job(problem, here.job, index, ready, machine)[1] if finish < np.inf else 0.0
             after.disruption = own if own > here.disruption else here.disruption
 
 
