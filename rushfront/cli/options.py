@@ -27,13 +27,19 @@ def flag(text: str, name: str, panel: str | None = None) -> Any:
     return option(text, name, panel=panel, metavar=" ")
 
 
+search_option = functools.partial(option, panel="The search")
 _tuning = functools.partial(option, panel="The paper's heuristics", metavar="N")
 
 MEASURE_HELP = f"{', '.join(MEASURES)}. Default: total-delay."
+_SEED_HELP = "The seed for all chance. Default: 0."
+_WORKERS_HELP = "Threads. Default: one for each core."
 Disruption = Annotated[str, option(MEASURE_HELP, metavar="MEASURE")]
 AsJson = Annotated[bool, flag("Print one JSON object and nothing else.", "--json")]
-Seed = Annotated[int, option("The seed for all chance. Default: 0.", metavar="S")]
-Workers = Annotated[int | None, option("Threads. Default: one for each core.", metavar="N")]
+Seed = Annotated[int, option(_SEED_HELP, metavar="S")]
+Workers = Annotated[int | None, option(_WORKERS_HELP, metavar="N")]
+TimeLimit = Annotated[float | None, search_option("Return what is known after this long.", metavar="SECONDS")]
+SearchSeed = Annotated[int | None, search_option(_SEED_HELP, metavar="S")]
+SearchWorkers = Annotated[int | None, search_option(_WORKERS_HELP, metavar="N")]
 Scheduler = Annotated[str | None, option("Run on the Dask cluster at this address.", metavar="ADDRESS")]
 
 

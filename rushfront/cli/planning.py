@@ -3,7 +3,6 @@
 import json
 import os
 from dataclasses import replace
-from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -19,7 +18,19 @@ from core.text.formatting import plural, printable
 from core.text.summary import as_text, describe_reordering
 from rushfront import solving
 from rushfront.answers import describe_chosen, describe_margins, describe_reading, describe_result
-from rushfront.cli.options import MEASURE_HELP, AsJson, HeuristicOptions, JobOptions, flag, option, with_groups
+from rushfront.cli.options import (
+    MEASURE_HELP,
+    AsJson,
+    HeuristicOptions,
+    JobOptions,
+    SearchSeed,
+    SearchWorkers,
+    TimeLimit,
+    flag,
+    option,
+    search_option,
+    with_groups,
+)
 from rushfront.cli.outputs import ReportFile, ScheduleFile, check_outputs, describe_files, fill, load, save_report
 from rushfront.cli.terminal import progress
 from rushfront.reading.drafts.draft import draft_shop
@@ -29,7 +40,6 @@ from rushfront.reading.options.shop_file import parse_shop, with_shop
 from rushfront.reading.table.cells import shell_word
 from rushfront.writing import write_front, write_schedule
 
-_search = partial(option, panel="The search")
 _BUDGET_HELP = "Choose the cheapest schedule within this disruption, or give least."
 
 
@@ -45,12 +55,14 @@ def solve(
     disruption: Annotated[str | None, option(MEASURE_HELP, metavar="MEASURE")] = None,
     as_json: AsJson = False,
     layout: Layout,
-    front: Annotated[str | None, _search("Write every point of the front, as a table.", metavar="FILE")] = None,
-    method: Annotated[str | None, _search(f"{', '.join(METHODS)}. Default: auto.", metavar="M")] = None,
-    gap: Annotated[float | None, _search("The gap to prove if not exact; less buys more work.", metavar="G")] = None,
-    time_limit: Annotated[float | None, _search("Return what is known after this long.", metavar="SECONDS")] = None,
-    seed: Annotated[int | None, _search("The seed for all chance. Default: 0.", metavar="S")] = None,
-    workers: Annotated[int | None, _search("Threads. Default: one for each core.", metavar="N")] = None,
+    front: Annotated[str | None, search_option("Write every point of the front, as a table.", metavar="FILE")] = None,
+    method: Annotated[str | None, search_option(f"{', '.join(METHODS)}. Default: auto.", metavar="M")] = None,
+    gap: Annotated[
+        float | None, search_option("The gap to prove if not exact; less buys more work.", metavar="G")
+    ] = None,
+    time_limit: TimeLimit = None,
+    seed: SearchSeed = None,
+    workers: SearchWorkers = None,
     tuning: HeuristicOptions,
 ) -> None:
     """Find the trade-off between cost and disruption, and choose a schedule."""

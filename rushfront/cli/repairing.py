@@ -16,7 +16,16 @@ from core.text.formatting import listed, plural
 from core.text.options import as_text, describe_option
 from rushfront import repairing
 from rushfront.answers import describe_options, describe_reading
-from rushfront.cli.options import AsJson, JobOptions, option, with_groups
+from rushfront.cli.options import (
+    AsJson,
+    JobOptions,
+    SearchSeed,
+    SearchWorkers,
+    TimeLimit,
+    option,
+    search_option,
+    with_groups,
+)
 from rushfront.cli.outputs import ReportFile, ScheduleFile, check_outputs, describe_files, fill, load, save_report
 from rushfront.cli.second_compiler import second_compiler
 from rushfront.cli.terminal import Display
@@ -28,7 +37,6 @@ from rushfront.writing import write_schedule
 #: The help leads with these, in this order.
 _LEADING = ("shop", "now", "new_jobs", "job", "duration", "moves", "choose", "schedule", "report")
 _MEASURE_HELP = "total-delay (the default), max-delay or broken-promises."
-_search = partial(option, panel="The search")
 _order = partial(option, panel="More about an order that is typed in")
 
 
@@ -57,9 +65,9 @@ class AnswerOptions:
 @dataclass
 class SearchOptions:
     moves: Annotated[int | None, option("The most planned jobs that you would move. Default: 5.", metavar="M")] = None
-    time_limit: Annotated[float | None, _search("Return what is known after this long.", metavar="SECONDS")] = None
-    seed: Annotated[int | None, _search("The seed for all chance. Default: 0.", metavar="S")] = None
-    workers: Annotated[int | None, _search("Threads. Default: one for each core.", metavar="N")] = None
+    time_limit: TimeLimit = None
+    seed: SearchSeed = None
+    workers: SearchWorkers = None
 
 
 @dataclass
@@ -97,7 +105,7 @@ def repair(
     *,
     answer: AnswerOptions,
     layout: Layout,
-    disruption: Annotated[str | None, _search(_MEASURE_HELP, metavar="MEASURE")] = None,
+    disruption: Annotated[str | None, search_option(_MEASURE_HELP, metavar="MEASURE")] = None,
     search: SearchOptions,
 ) -> None:
     """Find the fewest changes to the plan that keep the most promises."""
