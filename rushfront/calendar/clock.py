@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, cast
 from core.errors import InputError
 from core.instance import Instance
 from rushfront.calendar.dates import parse_moment
-from rushfront.calendar.periods import Period, Periods, check_count, parse_periods, write_periods
+from rushfront.calendar.periods import Period, Periods, check_period_count, parse_periods, write_periods
 from rushfront.calendar.shifts import Shifts
 from rushfront.calendar.spans import Span, joined, within, without
 from rushfront.calendar.units import HOUR, SECONDS, YEAR, check_unit
@@ -186,8 +186,8 @@ class Clock:
     def _set_events(self, down: list[Span], overtime: list[Span]) -> None:
         self._down = joined(down)
         self._overtime = joined(overtime)
-        check_count("downtime", len(self._down))
-        check_count("overtime", len(self._overtime))
+        check_period_count("downtime", len(self._down))
+        check_period_count("overtime", len(self._overtime))
         self._working = None
         if self._shifts is not None or self._down:
             self._working = WorkingTime(self.start, self._shifts, self._down, self._overtime)

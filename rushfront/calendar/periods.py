@@ -56,7 +56,7 @@ def write_periods(periods: Iterable[Period]) -> str:
     return "; ".join(f"{period.start.isoformat()}..{period.end.isoformat()}" for period in periods)
 
 
-def check_count(name: str, count: int) -> None:
+def check_period_count(name: str, count: int) -> None:
     if count > MOST_PERIODS:
         raise LimitError(f"{name} can have at most {MOST_PERIODS} periods; put what repeats into the shifts")
 
@@ -72,7 +72,7 @@ def _one_by_one(name: str, periods: Periods) -> list[Any]:
             given += [part.strip() for part in period.split(";") if part.strip()]
         else:
             given.append(period)
-        check_count(name, len(given))
+        check_period_count(name, len(given))
     return given
 
 

@@ -3,13 +3,12 @@
 import re
 
 from core.instance import Instance
-from core.text.formatting import listed
 from rushfront.notes import Answer, Note
 from rushfront.reading.advice.survey import Survey
 from rushfront.reading.columns.hints import has_started
 from rushfront.reading.columns.vocabulary import is_closed
 from rushfront.reading.options.layout import as_flags
-from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.table.cells import Row, as_text, quote_some
 
 _SHARE = re.compile(r"(?P<number>\d{1,3}([.,]\d+)?) ?%?")
 
@@ -42,11 +41,11 @@ def misjudged_starts(survey: Survey, rows: dict[str, Row], instance: Instance) -
         says = f"the column {survey.quoted(column)} says that"
         if waiting:
             keywords = {"next_job": waiting}
-            found = f"{says} {_some(waiting)} did not start, but the plan's times are taken to have been kept"
+            found = f"{says} {quote_some(waiting)} did not start, but the plan's times are taken to have been kept"
             text = f"{found}. To go by the column: {as_flags(keywords)}"
             answers: tuple[Answer, ...] = (Answer("Not started", keywords), ignore)
         elif running:
-            found = f"{says} work on {_some(running)} has begun, but it counts as still to do, and can be moved"
+            found = f"{says} work on {quote_some(running)} has begun, but it counts as still to do, and can be moved"
             text = f"{found}. Say how things stand with --now, --next or --progress-column"
             answers = (ignore,)
         else:
@@ -77,7 +76,3 @@ def _first_frozen_in_vain(instance: Instance, started: dict[str, bool]) -> list[
         names = (instance.names[job] for job in frozen)
         found += [name for name in names if started.get(name) is False][:1]
     return found
-
-
-def _some(names: list[str]) -> str:
-    return listed([quote(name) for name in names], 3)

@@ -19,7 +19,7 @@ from rushfront.reading.columns.roles import kind_of
 from rushfront.reading.columns.selection import as_test, values_of
 from rushfront.reading.columns.vocabulary import is_cancelled, is_closed
 from rushfront.reading.options.layout import as_flags
-from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.table.cells import Row, as_text, quote, quote_some
 from rushfront.reading.table.shapes import looks_numeric
 
 _MEANINGS = {
@@ -113,10 +113,6 @@ def unused_fields(survey: Survey) -> Iterator[Unused]:
                 yield one
 
 
-def some(values: list[str]) -> str:
-    return listed([quote(value) for value in values], 3)
-
-
 def _with_a_clock(survey: Survey, one: Unused, start: Unused | None) -> Unused:
     """Add what a column of dates needs while there is no clock."""
     needs = list(one.needs)
@@ -142,7 +138,7 @@ def _machines(survey: Survey, tested: Collection[int]) -> Iterator[Unused]:
             continue
         singles = one_by_one(survey, column, names)
         pooled = together(survey, column)
-        holds = f"{len(names):,} machines ({some(names)}), which are run as one"
+        holds = f"{len(names):,} machines ({quote_some(names)}), which are run as one"
         lead = f"If they can do each other's jobs, give {as_flags(pooled.options)}. To plan one alone"
         yield Unused(
             "machine", column, survey.title(column), holds, singles[0].options, lead=lead, ways=(*singles, pooled)
@@ -160,7 +156,7 @@ def _statuses(survey: Survey, planned: list[Row]) -> Iterator[Unused]:
         title = survey.title(column)
         if closed := [value for value in survey.values(column) if is_left_out(value)]:
             leave_out = {"where": [as_test(columns, column, closed, keeps=False)]}
-            yield Unused("status", column, title, f"jobs that need no work ({some(closed)})", leave_out)
+            yield Unused("status", column, title, f"jobs that need no work ({quote_some(closed)})", leave_out)
         rush = [value for value in values_of(planned, column) if kind_of(title, value, survey.layout) == "new"]
         if rush and "kind" not in survey.used:
             keywords = {"kind_column": columns.choice(column)}

@@ -20,7 +20,7 @@ from rushfront.reading.columns.headers import (
 from rushfront.reading.columns.hints import hint_of
 from rushfront.reading.columns.vocabulary import VAGUE_TIMES, field_of, header_rank, parse_header, parse_kind
 from rushfront.reading.options.layout import Layout
-from rushfront.reading.table.cells import Row, Table, as_text, fold, quote
+from rushfront.reading.table.cells import Row, Table, as_text, fold, quote, quote_some
 from rushfront.reading.table.shapes import looks_numeric
 
 #: How many rows are looked at to tell what a column holds.
@@ -103,7 +103,7 @@ def missing_column(table: Table, header: Row, role: str, chosen: Chosen) -> Inpu
 
 def _why_missing(header: Row, role: str, chosen: Chosen) -> str:
     titles = [title for title in titles_of(header) if title]
-    found = listed([quote(title) for title in titles], 60)
+    found = quote_some(titles, 60)
     if len(titles) == 1 and " " in titles[0]:
         return f"{found} is one column; separate the cells with commas, semicolons or tabs"
     if role in chosen and not chosen_columns(header, chosen[role]):

@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.text.formatting import listed, plural, printable
 from rushfront.notes import Answer, Note, tell
 from rushfront.reading.columns.headers import Columns, chosen_columns
-from rushfront.reading.table.cells import Broken, Row, Table, as_text, quote, shell_word
+from rushfront.reading.table.cells import Broken, Row, Table, as_text, quote, quote_some
 
 
 class Test(NamedTuple):
@@ -115,7 +115,7 @@ def unknown_values(test: Test, seen: list[str]) -> str | None:
         return None
     if not seen:
         return f"no row has {quote(missing[0])}; the column is empty"
-    values = listed([quote(value) for value in dict.fromkeys(seen)], 12)
+    values = quote_some(dict.fromkeys(seen), 12)
     return f"no row has {quote(missing[0])}; the values are {values}"
 
 
@@ -129,10 +129,6 @@ def as_test(columns: Columns, column: int, values: list[str], keeps: bool = True
         name = str(column + 1)
     sign = "=" if keeps else "!="
     return name + sign + ",".join(shown)
-
-
-def where_option(columns: Columns, column: int, values: list[str], keeps: bool = True) -> str:
-    return f"--where {shell_word(as_test(columns, column, values, keeps))}"
 
 
 def _as_csv(value: str) -> str:

@@ -7,7 +7,6 @@ from core.text.formatting import listed
 from rushfront.notes import Answer
 from rushfront.reading.advice.durations import is_a_count_of_rows, named_durations, possible_durations
 from rushfront.reading.advice.survey import Survey
-from rushfront.reading.advice.unused import some
 from rushfront.reading.columns.headers import BASICS, chosen_columns, name_columns
 from rushfront.reading.columns.hints import is_open
 from rushfront.reading.columns.roles import kind_of, missing_column, pick_column
@@ -15,6 +14,7 @@ from rushfront.reading.columns.vocabulary import header_rank
 from rushfront.reading.drafts.questions import NEEDED, ask_which, choice_of, ways_to_leave_out
 from rushfront.reading.drafts.timetable import find_timetable, named_times
 from rushfront.reading.drafts.trial import Trial
+from rushfront.reading.table.cells import quote_some
 
 #: Headers of this rank, such as "Product", name the jobs only for want of a better one.
 _LOOSE_NAMES = (2, 3)
@@ -101,7 +101,8 @@ def draft_kinds(trial: Trial, survey: Survey) -> None:
         kinds["*"] = "planned"
     keywords = choice_of(survey, "kind", column) | {"kinds": kinds}
     answers = [Answer("They are planned", keywords), *ways_to_leave_out(survey, column, unknown)]
-    question = f'{NEEDED}{survey.quoted(column)} marks new orders, but also holds {some(unknown)}. "new" or "planned"?'
+    words = quote_some(unknown)
+    question = f'{NEEDED}{survey.quoted(column)} marks new orders, but also holds {words}. "new" or "planned"?'
     trial.draft.ask(question, "kinds", answers, title)
     trial.assume(keywords)
 

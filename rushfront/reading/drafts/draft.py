@@ -6,7 +6,6 @@ from dataclasses import replace
 from rushfront.notes import Answer, listening, note_of
 from rushfront.reading.advice.machines import eligible_column, machine_columns, one_by_one, together
 from rushfront.reading.advice.survey import Survey
-from rushfront.reading.advice.unused import some
 from rushfront.reading.bytes.sources import Source
 from rushfront.reading.columns.selection import select_rows
 from rushfront.reading.columns.vocabulary import is_total
@@ -20,7 +19,7 @@ from rushfront.reading.instance.exports import Export
 from rushfront.reading.instance.sources import find_tests
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.schedules.opening import open_source
-from rushfront.reading.table.cells import Row, as_text
+from rushfront.reading.table.cells import Row, as_text, quote_some
 from rushfront.reading.table.shapes import PLAIN, looks_numeric
 
 #: The reader's notes on these are about one day, or have a question of the draft's own.
@@ -180,7 +179,8 @@ def _pass_on(draft: ShopDraft, survey: Survey, outcome: Outcome) -> None:
 def _ask_about_new_orders(draft: ShopDraft, survey: Survey, placing: int | None) -> None:
     names = [survey.name(row) for row in _unplaced(survey, placing)]
     if placing is not None and names:
-        question = f"There is no {survey.quoted(placing)} for {some(names)}. Name each day's new orders with --new JOB."
+        jobs = quote_some(names)
+        question = f"There is no {survey.quoted(placing)} for {jobs}. Name each day's new orders with --new JOB."
         draft.ask(question, "new_jobs", [Answer("These are new orders", {"new_jobs": names})], survey.title(placing))
     elif "kind" not in survey.used and not draft.is_given("new_jobs"):
         draft.ask_for(

@@ -7,7 +7,6 @@ from core.text.formatting import listed
 from rushfront.notes import Answer
 from rushfront.reading.advice.machines import MOST_OFFERED, eligible_column, one_by_one, together
 from rushfront.reading.advice.survey import Survey
-from rushfront.reading.advice.unused import some
 from rushfront.reading.columns.hints import is_open
 from rushfront.reading.columns.roles import kind_of
 from rushfront.reading.columns.selection import Test, as_test
@@ -15,7 +14,7 @@ from rushfront.reading.columns.vocabulary import is_closed
 from rushfront.reading.drafts.fields import weights_for
 from rushfront.reading.drafts.questions import MOST_ANSWERS, NEEDED, choice_of, ways_to_leave_out
 from rushfront.reading.drafts.shop_draft import ShopDraft
-from rushfront.reading.table.cells import Row
+from rushfront.reading.table.cells import Row, quote_some
 
 #: So many columns get a question of their own.
 _MOST_QUESTIONS = 10
@@ -42,9 +41,8 @@ def ask_about_statuses(draft: ShopDraft, survey: Survey) -> None:
         unknown = [word for word in words if not (is_open(word) or kind_of(title, word, survey.layout))]
         if survey.is_free(column) and unknown and 1 < len(words) <= 2 * MOST_OFFERED:
             answers = ways_to_leave_out(survey, column, unknown)
-            question = (
-                f"Does any of these in {survey.quoted(column)} mean that a job needs no more work? {some(unknown)}."
-            )
+            shown = quote_some(unknown)
+            question = f"Does any of these in {survey.quoted(column)} mean that a job needs no more work? {shown}."
             draft.ask(question, "where", [*answers, _ignore(survey, column)], title)
 
 
@@ -109,7 +107,7 @@ def _ask_about_group(
 ) -> None:
     values = survey.values(column)
     hint = survey.hint(column)
-    question = f"{survey.quoted(column)} holds {some(values)}."
+    question = f"{survey.quoted(column)} holds {quote_some(values)}."
     answers = []
     if "family" not in survey.used and survey.contents(column).filled == survey.contents(column).rows:
         keywords = choice_of(survey, "family", column)

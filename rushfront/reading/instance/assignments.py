@@ -9,14 +9,13 @@ from typing import Any
 from core.changeovers import ANY_FAMILY, MAX_FAMILIES, Changeovers
 from core.errors import InputError, LimitError
 from core.machine import MAX_MACHINES
-from core.text.formatting import listed
 from rushfront.notes import Answer, Note, tell
 from rushfront.reading.columns.selection import check_cells
 from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.pending import PendingJob
 from rushfront.reading.instance.plant import Plant, Spellings, Station
 from rushfront.reading.options.layout import Layout, as_flags
-from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.table.cells import Row, as_text, quote, quote_some
 from rushfront.reading.values.lengths import AmountReader
 
 #: What a cell has for no machine, or for any.
@@ -137,8 +136,8 @@ class Assigner:
             else:
                 unknown.setdefault(text, job)
         if not job.eligible:
-            machines = listed([quote(name) for name in self._stations], 12)
-            lists = f"it lists {listed([quote(text) for text in given], 4)}, and the machines are {machines}"
+            machines = quote_some(self._stations, 12)
+            lists = f"it lists {quote_some(given, 4)}, and the machines are {machines}"
             raise job.error(f"has no machine that it may run on: {lists}. Add one with --machine", "eligible")
         if job.machine is not None and job.machine not in job.eligible:
             raise job.error(f"is on {quote(job.machine)}, where it is not eligible", "eligible")
@@ -225,7 +224,7 @@ def _tell_of_unknown_machines(unknown: dict[str, PendingJob]) -> None:
     if not unknown:
         return
     answer = Answer("Use them too", {"machine": list(unknown)[:MAX_MACHINES]})
-    names = listed([quote(name) for name in unknown], 4)
+    names = quote_some(unknown, 4)
     text = f"jobs may also run on {names}, which the plan does not use and which are left out"
     first = next(iter(unknown.values()))
     tell(first.note(f"{text}. To add them: {as_flags({'machine': list(unknown)[:8]})}", "eligible", (answer,)))

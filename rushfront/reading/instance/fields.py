@@ -5,11 +5,10 @@ from datetime import datetime
 from functools import partial
 
 from core.errors import InputError
-from core.text.formatting import listed
 from rushfront.calendar.clock import Clock
 from rushfront.reading.columns.selection import values_of
 from rushfront.reading.instance.jobs import JobTable
-from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.table.cells import Row, as_text, quote, quote_some
 from rushfront.reading.values.moments import TimeColumn
 from rushfront.reading.values.numbers import NumberReader
 
@@ -95,5 +94,5 @@ def _weight(jobs: JobTable, column: int, numbers: NumberReader, row: Row) -> flo
     except InputError as error:
         if "not a number" not in str(error):
             raise
-        values = listed([quote(value) for value in values_of(jobs.rows, column)])
+        values = quote_some(values_of(jobs.rows, column), 6)
         raise InputError(f"{error}. Give --weights, such as high=3,low=1, with a number for each of {values}") from None

@@ -7,15 +7,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from core.errors import InputError
-from core.text.formatting import listed, plural
+from core.text.formatting import plural
 from rushfront.calendar.clock import Clock
 from rushfront.calendar.units import SECONDS
 from rushfront.notes import listening, tell
 from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.pending import Idle, Pace, PendingJob, Wait
 from rushfront.reading.instance.plant import Plant, Spellings, Station
-from rushfront.reading.instance.repeats import keep_one_machine, machine_columns
-from rushfront.reading.table.cells import quote
+from rushfront.reading.instance.repeats import keep_one_machine, possible_machine_columns
+from rushfront.reading.table.cells import quote, quote_some
 from rushfront.reading.values.moments import TimeColumn
 
 #: Saving a table from a spreadsheet rounds it by up to this share.
@@ -140,7 +140,7 @@ def tell_of_missing_room(jobs: list[PendingJob]) -> None:
 
 
 def tell_of_jobs(jobs: list[PendingJob], cause: str, role: str) -> None:
-    names = listed([quote(job.name) for job in jobs], 3)
+    names = quote_some([job.name for job in jobs])
     tell(jobs[0].note(f"{cause}: {names}", role))
 
 
@@ -157,7 +157,7 @@ def _refuse_overlaps(plan: JobTable, jobs: list[PendingJob], slack: float, clock
         other = f"job {quote(ahead.name)} in {plan.table.row_word} {ahead.entry.row.number}"
         cause = f"job {quote(job.name)} starts at {shown}, before {other} ends"
         way_out = keep_one_machine(plan.columns, ahead.entry.row, job.entry.row, or_all=True)
-        machines = machine_columns(plan.columns)
+        machines = possible_machine_columns(plan.columns)
         if machines and not way_out.answers:
             cause += f", on the same {quote(plan.columns.title(machines[0]))}"
         raise plan.table.error(

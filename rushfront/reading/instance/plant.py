@@ -10,10 +10,9 @@ from core.changeovers import ANY_FAMILY, Changeovers, Families, families_of
 from core.errors import InputError
 from core.job import Job
 from core.machine import Machine
-from core.text.formatting import listed
 from rushfront.reading.instance.jobs import name_key
 from rushfront.reading.instance.pending import PendingJob
-from rushfront.reading.table.cells import quote
+from rushfront.reading.table.cells import quote, quote_some
 
 #: An instance wants a name for a machine that has anything to say.
 ONLY_MACHINE = "machine"
@@ -88,7 +87,7 @@ class Plant:
         for sign in (place for place, mark in enumerate(text[:2000]) if mark == "="):
             if name := known.find(text[:sign].strip()):
                 return next(one for one in self.stations if one.name == name), text[sign + 1 :].strip()
-        machines = listed([quote(name) for name in self.names], 12)
+        machines = quote_some(self.names, 12)
         if "=" in text:
             absent = f"{option} names the machine {quote(text.partition('=')[0].strip())}"
             if self.names:

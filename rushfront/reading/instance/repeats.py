@@ -38,7 +38,7 @@ def refuse_repeat(jobs: NamedRows, first: Row, row: Row) -> InputError:
     return jobs.table.error(row, cause + way_out.text, title, way_out.answers)
 
 
-def machine_columns(columns: Columns) -> list[int]:
+def possible_machine_columns(columns: Columns) -> list[int]:
     """Return the column of machines, or those that may be it."""
     if "machine" in columns.used:
         return [columns.used["machine"]]
@@ -47,7 +47,7 @@ def machine_columns(columns: Columns) -> list[int]:
 
 def keep_one_machine(columns: Columns, one: Row, other: Row, or_all: bool = False) -> WayOut:
     """Say how to keep one machine, if two rows are for different ones. `or_all` also offers to plan them together."""
-    for column in machine_columns(columns):
+    for column in possible_machine_columns(columns):
         names = values_of([one, other], column)
         if len(names) > 1:
             differ = f"{quote(columns.title(column))} ({quote(names[0])} and {quote(names[1])})"

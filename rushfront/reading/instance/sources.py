@@ -14,7 +14,7 @@ from rushfront.reading.columns.vocabulary import is_cancelled
 from rushfront.reading.instance.exports import Export
 from rushfront.reading.instance.jobs import JobTable, LeftOut, name_key
 from rushfront.reading.options.layout import Layout
-from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.table.cells import Row, as_text, quote, quote_some
 
 
 def read_tables(opened: list[Export], layout: Layout) -> list[JobTable]:
@@ -77,7 +77,7 @@ def _left_out(source: Export, tests: dict[str, Test], rows: list[Row]) -> list[L
 
 def _check_test(text: str, found: dict[Export, Test], plan: Export) -> None:
     if not found:
-        titles = listed([quote(title) for title in plan.columns.titles if title], 60)
+        titles = quote_some([title for title in plan.columns.titles if title], 60)
         raise plan.table.error(plan.columns.header, f"--where {text!r} names no column; the headers are {titles}")
     seen = [value for source, test in found.items() for value in values_of(source.columns.body, test.column)]
     source, test = next(iter(found.items()))

@@ -6,9 +6,8 @@ from typing import Any
 from core.errors import InputError, check_number
 from core.job import FIELDS, NAMING_FIELDS
 from core.tables import OWN_RELEASE, SETTINGS_ROLE
-from core.text.formatting import listed
 from rushfront.reading.instance.jobs import JobTable
-from rushfront.reading.table.cells import Row, as_text, quote
+from rushfront.reading.table.cells import Row, as_text, quote_some
 from rushfront.reading.table.json_tables import FORMAT
 
 _OUR_COLUMNS = (
@@ -78,5 +77,5 @@ class ScheduleTable(JobTable):
     def _describe_left_out(self) -> list[str]:
         remarks = super()._describe_left_out()
         if self._declined:
-            remarks.append(f"left out the declined {listed([quote(name) for name in self._declined], 3)}")
+            remarks.append(f"left out the declined {quote_some(self._declined)}")
         return remarks

@@ -11,7 +11,7 @@ from datetime import datetime, time
 from typing import Any, NamedTuple
 
 from core.errors import InputError, LimitError
-from core.text.formatting import printable
+from core.text.formatting import listed, printable
 from rushfront.notes import Answer, Note, RefusalError
 
 MAX_CELLS = 20_000_000
@@ -200,6 +200,11 @@ def quote(cell: Any) -> str:
     """Show a cell in a message."""
     text = as_text(cell)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def quote_some(cells: Iterable[Any], most: int = 3) -> str:
+    """Show the first few cells in a message, and count the rest."""
+    return listed([quote(cell) for cell in cells], most)
 
 
 def fold(text: str) -> str:
