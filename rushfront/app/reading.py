@@ -122,7 +122,7 @@ def _drafted(inputs: Inputs) -> tuple[Inputs, Drafted]:
 
 def _layout_to_draft(inputs: Inputs) -> Layout:
     """The draft reads the file several times, and an open table of changeovers only once, so a time stands in."""
-    options = inputs.shop_options | {"new_jobs": inputs.given.get("new_jobs")}
+    options: dict[str, Any] = inputs.shop_options | {"new_jobs": inputs.given.get("new_jobs")}
     if "changeovers" in inputs.uploads:
         options |= {"changeovers": 0, "changeover_sheet": None}
     return Layout(**options, plan_only=True)

@@ -9,11 +9,11 @@ import numpy as np
 from core.instance import Instance
 from core.measures import is_whole, passed_after
 from core.schedule import Schedule
-from core.tables import promise_date
 from core.text.actions import sections
 from core.text.formatting import figure, length_of_time, listed, printable, short_name
 from core.text.machines import changeovers_ahead, has_changeovers, lane_places, machine_names, plan_changeovers_ahead
 from core.text.orders import measure_title
+from core.text.promises import PromiseDates
 from core.text.sections import Section, Table
 from rushfront.calendar.clock import Clock
 from rushfront.report.timeline import describe_timeline
@@ -30,6 +30,7 @@ class Viewer:
         self.clock = clock
         self.unit = clock.unit if clock else unit
         self._dates: dict[tuple[float, bool], str] = {}
+        self._promise_dates = PromiseDates(instance, clock)
         self._promise_passed = passed_after(instance, instance.all_promises).tolist()
         self._planned_changeovers = sum(plan_changeovers_ahead(instance)) if has_changeovers(instance) else None
 
@@ -102,9 +103,10 @@ class Viewer:
         if job.weight != 1:
             described["weight"] = figure(job.weight)
         if math.isfinite(promise := float(instance.all_promises[number])):
-            described["promise"] = self._promise(number, promise) | {"isDue": job.due is not None}
+            text = self._promise_dates.text(job.name, promise)
+            described["promise"] = {"time": _drawn(promise), "text": text, "isDue": job.due is not None}
         if job.deadline is not None:
-            described["deadline"] = self._mark(job.deadline)
+            described["deadline"] = {"time": _drawn(job.deadline), "text": self.date(job.deadline)}
         if number < len(instance.planned):
             finish = float(instance.finishes[number])
             described["plan"] = {
@@ -114,16 +116,6 @@ class Viewer:
                 "ends": self.date(finish),
             }
         return described
-
-    def _promise(self, job: int, time: float) -> dict[str, Any]:
-        """A promise keeps its date, even if the machine has since been said to be down then."""
-        mark = self._mark(time)
-        if self.clock and (date := promise_date(self.instance, job, self.clock)) != self.clock.at(time):
-            mark["text"] = f"{date:%Y-%m-%d %H:%M}"
-        return mark
-
-    def _mark(self, time: float) -> dict[str, Any]:
-        return {"time": _drawn(time), "text": self.date(time)}
 
     def _bars(self, schedule: Schedule) -> list[dict[str, Any]]:
         names = self.instance.names

@@ -192,6 +192,18 @@ def test_options_on_two_machines_with_changeovers_downtime_and_overtime(open_rep
     assert [page.locator(f"#gantt .row .{look}").count() for look in ("due", "old")] == [4, 3]
 
 
+def test_a_long_chart_of_rows_keeps_its_bars_in_view_and_finds_a_job(open_report):
+    page = open_report(options_of(rushfront.append_new(Instance([2] * 300, [1]))))
+    page.click("text=A row for each job")
+    page.eval_on_selector(".scroller", "scroller => scroller.scrollTo(0, 24 * 200)")
+    page.locator(".scroller").scroll_into_view_if_needed()
+    expect(page.locator("#gantt-210 .bar")).to_be_in_viewport()
+    assert page.locator("#gantt-210 .bar").bounding_box()["width"] > 15
+    page.get_by_label("Find a job").fill("j25")
+    expect(page.locator('.row[aria-selected="true"] .name')).to_have_text("J25")
+    expect(page.locator('.row[aria-selected="true"] .bar')).to_be_in_viewport()
+
+
 @pytest.mark.parametrize("excess", [0, 1e-15, 1e-13, 1e-11])
 @pytest.mark.parametrize("weight", [1, 2])
 def test_a_bar_is_late_just_when_the_terminal_says_so(excess, weight):

@@ -1,5 +1,5 @@
 // Step 5: take the schedule along, or keep it as the plan.
-import { alarmOf, figureList, sectionColumns } from "../../report/static/answer.js";
+import { alarmOf, figureList, sectionColumns, withWholeNames } from "../../report/static/answer.js";
 import { h } from "../../report/static/dom.js";
 import { headline } from "./choose.js";
 import { button, primary, taskLine } from "./controls.js";
@@ -64,7 +64,7 @@ export function finishStep() {
         h("h2", null, "The command that repeats this answer"),
         button(copied === choice.command ? "Copied" : "Copy", () => copy(choice.command)),
       ),
-      h("pre", { id: "command", tabindex: 0 }, choice.command),
+      h("pre", { id: "command", tabindex: 0 }, withWholeNames(choice.command)),
       h(
         "p.note",
         null,

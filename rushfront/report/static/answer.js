@@ -23,7 +23,7 @@ function tableOf({ header, rows, left }, label) {
 }
 
 // A browser would break a line within a name such as WO-4122.
-const withWholeNames = (line) =>
+export const withWholeNames = (line) =>
   line.split(/(\S+-\S+)/).map((part, place) => (place % 2 ? h("span.whole", null, part) : part));
 
 export function sectionOf({ title, lines, table }) {

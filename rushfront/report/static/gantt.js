@@ -6,10 +6,12 @@ import { classesOf, h, render } from "./dom.js";
 const SIDE_WIDTH = { lanes: 84, rows: 216 };
 const NARROW_CHART = 600;
 const END_MARGIN = 14;
-// If the usual bar is too thin for its name, the chart starts zoomed in until it has the second width.
-const THIN_BAR = 11;
+// If the usual bar is thinner than this, the chart starts zoomed in until it has room for a name.
+const THIN_BAR = { lanes: 11, rows: 6 };
 const LABELLED_BAR = 20;
 const FEW_JOBS = 20;
+// Up to here, a chart with unfolded breaks starts by showing all.
+const MANY_JOBS = 100;
 const ZOOM_STEP = 1.6;
 const MOST_PIXELS = 400000;
 const ROOM_BEFORE = 0.04;
@@ -30,6 +32,7 @@ export class Gantt {
     this.zoom = null;
     this.selected = null;
     this.drag = null;
+    this.followedTop = 0;
     this.element = document.createElement("div");
     this.element.className = "gantt";
     this.element.id = prefix;
@@ -92,6 +95,7 @@ export class Gantt {
         onpointerup: () => this.endDrag(true),
         onpointercancel: () => this.endDrag(false),
         onpointerleave: () => (this.tip.hidden = true),
+        onscroll: () => this.followRows(),
         onblur: () => (this.tip.hidden = true),
       },
       h(
@@ -109,6 +113,18 @@ export class Gantt {
       ),
     );
     render(this.element, this.controls(room), scroller, this.legend(), this.tip, this.caret);
+  }
+
+  // Rows lead to the right as they go down, so a zoomed chart follows them.
+  followRows() {
+    const { scroller } = this;
+    if (this.layout !== "rows" || scroller.scrollTop === this.followedTop) return;
+    this.followedTop = scroller.scrollTop;
+    const frame = scroller.getBoundingClientRect();
+    const rows = [...scroller.querySelectorAll(".row[data-job]")];
+    const middleRow = rows.find((row) => row.getBoundingClientRect().bottom > frame.top + frame.height / 2);
+    const bar = middleRow?.querySelector(".bar");
+    if (bar) scroller.scrollLeft = bar.offsetLeft - (frame.width - SIDE_WIDTH.rows) / 2;
   }
 
   cornerText() {
@@ -138,7 +154,7 @@ export class Gantt {
     const fitted = new Axis(shop.timeline, first, last, room, this.folded);
     const lengths = shown.map((bar) => bar.finish - bar.start).sort((one, other) => one - other);
     const usualWidth = (lengths[lengths.length >> 1] ?? span) * fitted.scale;
-    const needsZoom = this.layout === "lanes" && this.folded && usualWidth < THIN_BAR;
+    const needsZoom = usualWidth < THIN_BAR[this.layout] && (this.folded || shown.length > MANY_JOBS);
     this.shownZoom = Math.min(this.zoom ?? (needsZoom ? LABELLED_BAR / usualWidth : 1), MOST_PIXELS / room);
     return new Axis(shop.timeline, first, last, room * this.shownZoom, this.folded);
   }
