@@ -11,8 +11,9 @@ from numpy.random import Generator
 from core.arrays import Floats
 from core.changeovers import MAX_FAMILIES
 from core.errors import RushfrontWarning, check_choice, check_count, check_flag
-from core.instance import MAX_JOBS, Instance
+from core.instance import Instance
 from core.job import FIELDS, Job
+from core.job_lists import MAX_JOBS
 from core.machine import MAX_MACHINES, Machine
 from core.timing import run_in_order
 

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from core.errors import InputError, check_choice
 from core.text.formatting import printable
 from rushfront.reading.bytes.sources import MAX_BYTES
+from rushfront.reading.bytes.toml import MAX_CHARACTERS
 from rushfront.reading.options.layout import OPTIONS, Layout
-from rushfront.reading.options.shop_file import MAX_CHARACTERS, with_shop
+from rushfront.reading.options.shop_file import with_shop
 from rushfront.reading.table.cells import as_text
 
 #: The files that the page takes, and the most bytes of each. A character has up to four.

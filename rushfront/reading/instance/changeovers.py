@@ -12,7 +12,7 @@ from typing import Any
 
 from core.changeovers import ANY_FAMILY, MAX_FAMILIES, Changeovers, check_changeovers
 from core.errors import InputError, LimitError
-from core.instance import MAX_JOBS
+from core.job_lists import MAX_JOBS
 from rushfront.calendar.units import UNIT_WORDS
 from rushfront.notes import Note, RefusalError, tell
 from rushfront.reading.bytes.sources import Content, is_frame, read_content

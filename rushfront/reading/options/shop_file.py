@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from core.errors import InputError
 from rushfront.reading.bytes.encodings import decode
 from rushfront.reading.bytes.sources import read_content
-from rushfront.reading.bytes.toml import MAX_CHARACTERS as MAX_CHARACTERS
 from rushfront.reading.bytes.toml import parse_toml
 from rushfront.reading.options.layout import OPTIONS, Layout, flag_of
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import partial
 
 from core.errors import InputError
-from core.instance import MAX_JOBS
+from core.job_lists import MAX_JOBS
 from core.tables import SCHEDULE_COLUMNS
 from rushfront.notes import listening
 from rushfront.reading.bytes.sources import Content, Source, is_frame, read_content
