@@ -1,7 +1,6 @@
 """The problem: a plan, the new jobs, and how fast jobs deteriorate."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -12,7 +11,7 @@ import numpy as np
 from core.arrays import Floats, Ints, sealed
 from core.changeovers import Changeovers, check_changeovers, families_of
 from core.dispatching import dispatch
-from core.errors import InputError, RushfrontWarning, check_number
+from core.errors import InputError, check_number
 from core.job import FIELDS, NAMING_FIELDS, Job
 from core.job_lists import MAX_JOBS as MAX_JOBS
 from core.job_lists import Jobs, list_jobs
@@ -61,6 +60,7 @@ class Instance:
         machines: Iterable[Machine] | None = None,
         _origin: Origin | None = None,
         _standing: Standing | None = None,
+        _warns: bool = True,
     ) -> None:
         self.origin = _origin or Origin()
         self.a = check_number("a", a, positive=True)
@@ -75,8 +75,8 @@ class Instance:
         #: What bears on the jobs that can still move: fields of `Job`, "family" if there are changeovers,
         #: and "machine" if there are several. Without any, this is the paper's problem.
         self.fields = self._fields(may_be_off_plan=has_news or _standing is not None or changeovers is not None)
-        check_range(self)
-        if starts is not None and "family" in self.fields:
+        check_range(self, _warns)
+        if _warns and starts is not None and "family" in self.fields:
             warn_of_missing_room(self)
         self.__setstate__(vars(self))
 
@@ -180,18 +180,18 @@ class Instance:
                 jobs[numbers[name]] = replace(job, **changes)
         frozen = np.flatnonzero(self.is_frozen).tolist()
         done = {job: (self.real_starts[job], self.real_finishes[job]) for job in frozen}
-        with warnings.catch_warnings(action="ignore", category=RushfrontWarning):  # They have been given.
-            return Instance(
-                jobs[:count],
-                jobs[count:],
-                self.a,
-                self.b,
-                now=self.now,
-                changeovers=self.changeovers,
-                machines=self.machines or None,
-                _origin=self._origin_for([job.name for job in jobs]),
-                _standing=Standing(self.starts, self.finishes, done, self.free_times),
-            )
+        return Instance(
+            jobs[:count],
+            jobs[count:],
+            self.a,
+            self.b,
+            now=self.now,
+            changeovers=self.changeovers,
+            machines=self.machines or None,
+            _origin=self._origin_for([job.name for job in jobs]),
+            _standing=Standing(self.starts, self.finishes, done, self.free_times),
+            _warns=False,  # Any warning has been given.
+        )
 
     def fields_used(self, first: int = 0, free_at: float = 0.0) -> tuple[str, ...]:
         """Return those of `FIELDS` that any job from number `first` on has."""

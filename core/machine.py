@@ -58,7 +58,7 @@ def check_machines(machines: Iterable[Machine] | None, jobs: Iterable[Job]) -> t
                 "if these can do each other's work, list them all in machines"
             )
         return tuple(map(Machine, named))
-    if isinstance(machines, str) or not isinstance(machines, Iterable):
+    if isinstance(machines, str | Mapping) or not isinstance(machines, Iterable):
         raise InputError(f"machines must be a list of Machine, not {machines!r}")
     listed = tuple(one if isinstance(one, Machine) else Machine(one) for one in machines)
     if not listed:

@@ -6,6 +6,7 @@ from core.arrays import Floats, Ints
 from core.errors import InputError, check_choice, check_number
 from core.instance import DATE_TOLERANCE, Instance
 from core.lemmas import makespan
+from core.timing import run_in_order
 
 MEASURES = ("total-delay", "max-delay", "total-shift", "max-shift", "broken-promises")
 #: Two values closer than this share of their scale are equal.
@@ -48,7 +49,7 @@ def tolerances(instance: Instance, measure: str) -> tuple[float, float]:
 
     Each objective has its own scale. Long new jobs at the end inflate the cost, but never a delay.
     """
-    cost = TOLERANCE * instance.append_cost
+    cost = TOLERANCE * _cost_scale(instance)
     if instance.fields:
         cost *= 4
     if is_whole(measure):
@@ -70,15 +71,34 @@ def disruption_scale(instance: Instance, measure: str) -> float:
     appended = instance.dispatched(instance.shortest_first(len(instance.planned)), instance.open_plans)
     all_sorted = instance.dispatched(instance.shortest_first(0))
     scale = max(_size_of_times(instance, measure, lanes) for lanes in (appended, all_sorted))
-    return scale or instance.append_cost
+    return scale or _cost_scale(instance)
+
+
+def _cost_scale(instance: Instance) -> float:
+    """Return the cost of appending, as far as it says how large a good schedule's cost is."""
+    if "family" not in instance.fields:
+        return instance.append_cost
+    appended = instance.dispatched(instance.shortest_first(len(instance.planned)), instance.open_plans)
+    return float(instance.weights[np.concatenate(appended)] @ _usual_finishes(instance, appended))
 
 
 def _size_of_times(instance: Instance, measure: str, lanes: list[Ints]) -> float:
     jobs = np.concatenate(lanes)
-    finishes = np.concatenate([instance.time(lane, machine)[1] for machine, lane in enumerate(lanes)])
     promises = instance.all_promises[jobs]
-    each = np.where(np.isfinite(promises), finishes - np.minimum(promises, 0), 0)
+    each = np.where(np.isfinite(promises), _usual_finishes(instance, lanes) - np.minimum(promises, 0), 0)
     return float(each.max(initial=0) if takes_largest(measure) else each @ instance.weights[jobs])
+
+
+def _usual_finishes(instance: Instance, lanes: list[Ints]) -> Floats:
+    """Time the lanes with no changeover longer than all the work. A huge one only serves to forbid a change."""
+    longest = instance.a * instance.durations.sum()
+    finishes = []
+    for machine, lane in enumerate(lanes):
+        pauses = instance.families.before_each(lane, instance.set_up_for[machine]).clip(max=longest)
+        durations = instance.machine_durations[lane, machine]
+        free = instance.free_times[machine]
+        finishes.append(run_in_order(durations, instance.releases[lane], instance.a, instance.b, free, pauses)[1])
+    return np.concatenate(finishes)
 
 
 def allowance(instance: Instance, measure: str, budget: float) -> float:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 SWAMPED = 5e3
 
 
-def check_range(instance: "Instance") -> None:
+def check_range(instance: "Instance", warns: bool) -> None:
     """Refuse times that floats cannot hold, and warn if b looks far too large."""
     longest = _longest_durations(instance)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -35,7 +35,7 @@ def check_range(instance: "Instance") -> None:
         raise InputError(f"times must lie between {MIN_SHOP_TIME:g} and {MAX_SHOP_TIME:g}; check the unit and b")
     if shortest * min(instance.a, 1) < MIN_TIME:
         raise InputError("finish times underflow: use a smaller time unit")
-    if slowdown > SWAMPED:
+    if warns and slowdown > SWAMPED:
         warnings.warn(
             f"deterioration swamps the durations: by the end, jobs take {slowdown:.3g} times as long as at "
             f"time 0. Check that b = {instance.b:g} is per unit of duration.",

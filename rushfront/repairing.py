@@ -105,7 +105,14 @@ def quote(
     limits = _latest_finishes(alone)
     held = alone.with_jobs(deadlines=limits, dues=limits | {order.name: 0.0})
     request = Request(held, "max-delay", check_moves(moves, "max-delay"), LocalSearch.start, seed=check_seed(seed))
-    return replace(_options(_Question(request, alone, "total-delay"), control, ready), quoted=order.name)
+    try:
+        options = _options(_Question(request, alone, "total-delay"), control, ready)
+    except LimitError:
+        raise
+    except InputError as refusal:
+        held_to = "a planned job's promise, or its finish without the order if that is later, counts as its deadline"
+        raise InputError(f"no date can be quoted for {order.name!r}: {refusal}. In a quote, {held_to}") from None
+    return replace(options, quoted=order.name)
 
 
 def _new_jobs(instance: Instance) -> tuple[Job, ...]:

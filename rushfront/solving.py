@@ -85,7 +85,10 @@ def solve(
         return replace(solve_by_cpsat(instance, disruption, within, seed, control), budget=budget)
     if method == "enumerate":
         return replace(solve_by_enumeration(Lattice(instance, disruption), control, within), budget=budget)
-    return best_front(Request(instance, disruption, most_moves, LocalSearch.start, method, gap, budget, seed), control)
+    request = Request(instance, disruption, most_moves, LocalSearch.start, method, gap, budget, seed)
+    if most_moves and most_moves > len(instance.open_planned):  # The limit rules nothing out.
+        return replace(best_front(request._replace(moves=None), control), scope="few-moves", moves=most_moves)
+    return best_front(request, control)
 
 
 def check_instance(instance: object) -> None:

@@ -33,6 +33,8 @@ def check_certificate(result: Result, certificate: Certificate | None = None) ->
 
     Raises `InputError` if a line claims more than its prices show, or the result more than the lines.
     """
+    if not isinstance(result, Result):
+        raise InputError(f"expected the Result of solve, not {type(result).__name__}")
     certificate = certificate or result.certificate
     if certificate is None:
         raise InputError("this result has no certificate; only a gap that rests on prices has one")

@@ -14,7 +14,6 @@ from exact.orders.claims import refusal
 from exact.orders.knowledge import Known, Stage, Task
 from exact.orders.request import Request
 from exact.orders.sets.ceiling import least_on_its_own
-from exact.orders.sets.zones import EASING
 from exact.orders.stages import budget, opening
 from exact.orders.stages.sequence import compiled, in_turn
 
@@ -92,7 +91,8 @@ def _cannot_do_better(task: Task, schedule: Schedule) -> bool:
         return False
     each = [least_on_its_own(task.problem, job) for job in late.tolist()]
     floor = max(each) if task.problem.takes_largest else sum(each)
-    return schedule.disruption <= floor + EASING * task.tolerances[1]
+    # The floor errs low by a few tolerances. But nearly no disruption is not the same as none.
+    return bool(floor > 0 and schedule.disruption <= floor + 4 * task.tolerances[1])
 
 
 def _least_disruptive(task: Task, known: Known) -> Schedule | None:

@@ -81,6 +81,7 @@ def test_what_changes_nothing_leaves_the_paper_s_problem():
         ({"planned": [Job("A", 1, machine="X")], "machines": PRESSES}, "'X', which is not among the machines"),
         ({"planned": [Job("A", 1, machine="P", eligible=["Q"])], "machines": PRESSES}, "where it is not eligible"),
         ({"new": [Job("R", 1, eligible=[])], "machines": PRESSES}, "no machine that it may run on"),
+        ({"new": [1], "machines": {"P": Machine("P", free_at=5)}}, "must be a list of Machine"),
         ({"new": [1], "machines": [Machine("P"), Machine("P")]}, "duplicate machine name 'P'"),
         ({"planned": [1], "machines": [Machine("P", next_job="X")]}, "'X', which is not in its plan"),
     ],

@@ -177,3 +177,31 @@ def test_the_bounds_on_lags_lose_nothing_that_an_unbounded_search_finds(shop, fi
         every_other = Stuck.at(true, range(0, len(true), 2))  # So good a start makes the bounds bite.
         patch.setattr(opening, "start_search", lambda _, known: replace(known, search=every_other))
         assert_same_points(solve(instance).front.points, true.points)
+
+
+@pytest.mark.parametrize("forbidding", [99_999, 1e12])
+def test_a_huge_changeover_does_not_make_a_job_that_ends_on_its_date_look_late(forbidding):
+    durations = [1.7, 2.3, 0.4, 2.9, 2.6, 2.9, 1.4, 2.9, 1.7, 0.5, 0.3, 0.3, 1.9, 1.1, 0.7, 1.9, 2.7, 0.4, 2.6, 0.7]
+    in_time = [1, 2, 3, 7, 0, 5, 6, 4, *range(8, 20)]
+    dues = dict(zip(in_time, np.cumsum([durations[job] for job in in_time]).round(1), strict=True))
+    jobs = [Job(f"J{job}", duration, due=dues[job], family="a") for job, duration in enumerate(durations)]
+    instance = Instance([*jobs, Job("Z", 1, family="b")], changeovers={("a", "b"): 0, ("b", "a"): forbidding})
+    with pytest.MonkeyPatch.context() as patch:
+        force(patch, "zones")
+        assert solve(instance, moves=3, budget="least", disruption="broken-promises").chosen.disruption == 0
+
+
+@pytest.mark.parametrize("forbidding", [1e9, 1e12, 1e15])
+def test_a_huge_changeover_hides_no_difference_between_schedules_that_avoid_it(forbidding):
+    def shop(time):
+        plan = [Job("A", 5, 10, 20, family="a"), Job("B", 2, 10, 7, family="a"), Job("C", 0.5, 10, 30, family="c")]
+        return Instance(plan, [Job("R", 3, due=9.99, family="a")], changeovers={("a", "c"): 0, ("c", "a"): time})
+
+    assert [option.schedule.disruption for option in repair(shop(forbidding))] == pytest.approx([0.01, 0])
+    assert_same_points(solve(shop(forbidding), reorder=True).front.points, solve(shop(99), reorder=True).front.points)
+
+
+def test_more_moves_than_planned_jobs_are_any_order():
+    result = solve(instance := Instance([5, 2], [1]), "exact", moves=32)
+    assert (result.status, result.scope, result.moves) == ("exact", "few-moves", 32)
+    assert_same_points(result.front.points, solve(instance, reorder=True).front.points)

@@ -39,6 +39,8 @@ TABLE_WORK = 20_000_000
 MOST_FAMILIES_LINKED = 150
 #: A bound is lowered by this share, since it adds up times in another order than a schedule does.
 ROUNDING = 1e-13
+#: A time in the table is lowered by this share of the terms that make it, which may be far larger than it is.
+GRID_ROUNDING = 1e-14
 #: States are judged in pieces of this size, on all cores.
 PIECE = 20_000
 
@@ -111,7 +113,8 @@ def _bounds_for(problem: Problem, rules: Rules, ceiling: float, limits: SetLimit
     # The table spans the times that moves and new jobs are likely to cause. Beyond them it is only weaker.
     durations = problem.jobs[:, DURATION:].min(axis=1)
     moved = np.sort(durations[: problem.planned])[::-1][: rules.moves].sum()
-    changing = problem.changeovers.max() * 2 * (rules.moves + len(durations) - problem.planned)
+    usual_changeover = min(problem.changeovers.max(), problem.a * durations.max())
+    changing = usual_changeover * 2 * (rules.moves + len(durations) - problem.planned)
     planned_times = _times_as_planned(problem, plan, machines, passages)
     pace = problem.a + problem.b * planned_times.max()
     width = (pace * (2 * moved + durations[problem.planned :].sum()) + 2 * changing) / max(steps, 1) or 1.0
@@ -186,7 +189,8 @@ def _fill(problem: Problem, rules: Rules, bounds: _Bounds, vanishing: int) -> No
     nothing = len(bounds.passages) - 1
     for first in range(rules.sizes[0] - 1, -1, -1):
         for step in range(bounds.least.shape[2]):
-            time = bounds.earliest[first] + step * bounds.width
+            offset = step * bounds.width
+            time = bounds.earliest[first] + offset - GRID_ROUNDING * (abs(bounds.earliest[first]) + offset)
             time = time if time > 0 else 0.0
             family = nothing
             caused = 0.0
