@@ -13,7 +13,6 @@ from core.changeovers import Changeovers, check_changeovers, families_of
 from core.dispatching import dispatch
 from core.errors import InputError, check_number
 from core.job import FIELDS, NAMING_FIELDS, Job
-from core.job_lists import MAX_JOBS as MAX_JOBS
 from core.job_lists import Jobs, list_jobs
 from core.machine import Machine, check_machines, durations_by_machine, homes_of
 from core.origin import Calendar, Origin

@@ -104,7 +104,8 @@ def least_on_its_own(problem: Problem, job: int) -> float:
 
 def _bounds_for(problem: Problem, rules: Rules, ceiling: float, limits: SetLimits, control: Control) -> _Bounds:
     plan = rules.jobs[: rules.sizes[0]]
-    machines = np.cumsum(plan >= len(problem.jobs)) - (plan >= len(problem.jobs))
+    is_mark = (plan >= len(problem.jobs)).astype(np.int64)
+    machines: Ints = np.cumsum(is_mark) - is_mark
     passages = _passages(problem)
     longest_lane = np.bincount(machines).max()
     steps = TABLE_WORK // (len(plan) * longest_lane * (rules.moves + 1))
@@ -132,13 +133,14 @@ def _bounds_for(problem: Problem, rules: Rules, ceiling: float, limits: SetLimit
 
 def _times_as_planned(problem: Problem, plan: Ints, machines: Ints, passages: Floats) -> Floats:
     """Return roughly when each slot is reached if nothing changes. It only centres the table."""
-    times = []
+    times: list[Floats] = []
     for machine, free in enumerate(problem.machines[:, FREE_AT]):
         jobs = problem.jobs[plan[machines == machine][:-1]]
         families = jobs[:, FAMILY].astype(np.int64)
         pauses = passages[np.append(-1, families)[:-1], families]
         releases = jobs[:, RELEASE]
-        times += [[free], run_in_order(jobs[:, DURATION + machine], releases, problem.a, problem.b, free, pauses)[1]]
+        finishes = run_in_order(jobs[:, DURATION + machine], releases, problem.a, problem.b, free, pauses)[1]
+        times.append(np.append(free, finishes))
     return np.concatenate(times)
 
 

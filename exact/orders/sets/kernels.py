@@ -86,7 +86,7 @@ def look_back(problem: Problem, arcs: Indices, before: Outlook, after: Outlook) 
         finish, cost, disruption = take_arc(problem, job, setup, before.place, before.times[source])
         lag = finish - after.times[target]
         cost += lag * after.pull[target]
-        disruption += _knock_on(after, target, lag)
+        disruption += _knock_on(after, widened(arcs[TARGET, arc]), lag)
 
         # A lag is forgotten at a mark, and may be lost in waiting for a release.
         passes_lag_on = job < len(problem.jobs) and problem.jobs[job, RELEASE] <= before.times[source]
@@ -267,7 +267,7 @@ def extend(
     work = 0
     for arc in range(arcs.shape[1]):
         source = arcs[SOURCE, arc]
-        state = arcs[TARGET, arc]
+        state = widened(arcs[TARGET, arc])
         job = widened(arcs[JOB, arc])
         setup = widened(labels.setups[source])
         pull = outlook.pull[state]
