@@ -12,7 +12,7 @@ from benchmarks import baselines, workloads
 from benchmarks.bench import Bench, Rows, proof, usage
 from benchmarks.shop_jobs import DATED, unsorted
 from benchmarks.workloads import Measured, run
-from rushfront import Instance, Machine, read_jobs
+from rushfront import Instance, Machine, append_new, read_jobs, solve
 
 PAINT = Path(__file__).parent.parent / "tests" / "cases" / "paint"
 RUSH_ORDERS = "RUSH-1,RUSH-2"
@@ -85,7 +85,7 @@ def changeovers(bench: Bench) -> Rows:
         assert "family" in steel.fields
         for scope, reorder in (("in the plan's order", False), ("reordered", True)):
             found = run(workloads.solve, steel, 2, reorder=reorder)
-            rows.append([f"steel-112 with its changeovers, {scope}", *usage(found), proof(found)])
+            rows.append([f"steel-112 with its changeovers, {scope}", *usage(found), _knee_outcome(steel, reorder)])
     return rows
 
 
@@ -116,6 +116,16 @@ def machines(bench: Bench) -> Rows:
         _repair_row("4 machines of 20, 1 new, repair", few),
         _repair_row("40 machines of 20, 1 new, repair", many),
     ]
+
+
+def _knee_outcome(instance: Instance, reorder: bool) -> str:
+    """Say what the knee saves against appending, and when its work ends."""
+    result = solve(instance, reorder=reorder)
+    appended = append_new(instance)
+    saving = 1 - result.chosen.cost / appended.cost
+    later = result.chosen.finish.max() - appended.finish.max()
+    proved = f"gap {result.gap:.4f}" if result.gap else result.status
+    return f"{proved}; the knee saves {saving:.0%} of the cost of appending, and ends {later:+.1f} h from it"
 
 
 def _with_first_machine_down(instance: Instance) -> Instance:

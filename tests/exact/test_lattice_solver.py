@@ -208,8 +208,9 @@ def test_bad_options_are_refused_by_name(options):
 
 def test_the_kernels_also_run_uncompiled():
     tests = "brute_force and (windows or subsets) or operators or naive or priced_as"
+    folders = ["tests/exact", "tests/heuristics"]
     environment = {**os.environ, "NUMBA_DISABLE_JIT": "1", "RUSHFRONT_EXAMPLES": "20"}
-    arguments = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests", "-k", tests]
+    arguments = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *folders, "-k", tests]
     done = subprocess.run(arguments, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
 
