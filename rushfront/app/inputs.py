@@ -51,6 +51,8 @@ class Inputs:
     options: Mapping[str, Any] = field(default_factory=dict)
     #: The shop file's options for solving.
     solving: Mapping[str, Any] = field(default_factory=dict)
+    #: The headers of the export that the answers are about. A written schedule leaves them as they are.
+    titles: list[str] | None = None
 
     @property
     def given(self) -> dict[str, Any]:

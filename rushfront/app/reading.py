@@ -108,7 +108,10 @@ def _drafted(inputs: Inputs) -> tuple[Inputs, Drafted]:
     """A shop file has answered all questions, and a written schedule raises none."""
     upload = inputs.uploads["jobs"]
     preview = preview_of(upload, inputs.layout())
-    if preview is None or preview.is_schedule or "shop" in inputs.uploads:
+    if preview is None or preview.is_schedule:
+        return inputs, Drafted(preview)
+    inputs = replace(inputs, titles=preview.columns.titles)
+    if "shop" in inputs.uploads:
         return inputs, Drafted(preview)
     with suppress(InputError):  # The reader will refuse the file too.
         draft = make_draft(upload.open(), _layout_to_draft(inputs))

@@ -74,7 +74,7 @@ class Session:
         self.trading: Task[TradeOff] | None = None
         self.quoting: Task[Options] | None = None
         self.plans_kept = 0
-        #: The work that another plan has just replaced, until anything more is entered.
+        #: The work that an upload has replaced, until a further entry has been read with success.
         self.replaced: tuple[Inputs, Choice] | None = None
         self._quoted: str | Mapping[str, str] | None = None
         self._timed: tuple[Shop, Lanes, Schedule] | None = None
@@ -92,12 +92,16 @@ class Session:
     # The export
 
     def upload(self, slot: str, upload: Upload) -> None:
+        if slot == "jobs":
+            self._upload_plan(upload)
+            return
+        before = self._work_to_go_back_to()
         if slot == "shop":
             self._enter(self.inputs.with_shop_file(upload))
-        elif slot == "jobs":
-            self._start_from(self._reading_of_plan(upload))
         else:
             self._enter(self.inputs.with_upload(slot, upload))
+        if self.reading.refusal:
+            self.replaced = before
 
     def remove(self, slot: str) -> None:
         check_choice("the file", slot, ("new", "changeovers", "shop"))
@@ -257,26 +261,46 @@ class Session:
         self.plans_kept += 1
 
     def take_back(self) -> None:
-        """Return to the work that the present plan replaced."""
+        """Return to the work that an upload replaced."""
         if self.replaced is not None:
             inputs, choice = self.replaced
             self._start_from(read(inputs))
             self.choice = choice._replace(point=None)
             self.replaced = None
 
+    def _upload_plan(self, upload: Upload) -> None:
+        reading = self._reading_of_plan(upload)
+        if reading.refusal and reading.titles is None and self.reading.titles is not None:
+            way_out = "The present plan stays; to give options for this file, start over first"
+            raise InputError(f"{reading.refusal}. {way_out}")
+        self._start_from(reading)
+
+    def _work_to_go_back_to(self) -> tuple[Inputs, Choice] | None:
+        """One refused upload after another still leads back to the work before the first."""
+        if self.replaced and self.reading.refusal:
+            return self.replaced
+        if "jobs" in self.inputs.uploads:
+            return self.inputs, self.choice
+        return None
+
     def _reading_of_plan(self, upload: Upload) -> Reading:
         """The answers so far hold for an export with the same columns, and a shop file's for any."""
-        if "shop" not in self.inputs.uploads:
-            fresh = read(Inputs().with_plan(upload))
-            if fresh.titles is None or (fresh.titles != self.reading.titles and not fresh.is_schedule):
-                return fresh
-        return read(self.inputs.with_plan(upload))
+        if "shop" in self.inputs.uploads:
+            return read(self.inputs.with_plan(upload))
+        fresh = read(Inputs().with_plan(upload))
+        # A table that cannot be found without the answers may need their encoding or sheet.
+        if fresh.titles in (None, self.inputs.titles):
+            return read(self.inputs.with_plan(upload))
+        earlier, _ = self._work_to_go_back_to() or (self.inputs, None)
+        if fresh.is_schedule or fresh.titles == earlier.titles:
+            return read(earlier.with_plan(upload))
+        return fresh
 
     def _start_from(self, reading: Reading) -> None:
         self._quoted = None
         self.dismissed = frozenset()
         self.last_shop = None
-        replaced = (self.inputs, self.choice) if "jobs" in self.inputs.uploads else None
+        replaced = self._work_to_go_back_to()
         self._take(reading)
         self.replaced = replaced
         self.choice = Choice()
@@ -298,7 +322,8 @@ class Session:
         for task in filter(None, self.tasks.values()):
             task.cancel()
         self.reading = reading
-        self.replaced = None
+        if reading.refusal is None:
+            self.replaced = None
         self.last_shop = reading.shop or self.last_shop
         self.repairing = None
         self.trading = None

@@ -21,6 +21,7 @@ from tests.rushfront.serving import Client, serving
 
 ROOT = Path(__file__).parents[2]
 PLAN = b"Order,Hours,Colour\nA,2,white\nB,3,black\nC,1,white\n"
+PHONES = b"Who,Phone\nAnn,12\n"
 ADDRESSES = [
     ("GET", ""),
     ("GET", "state"),
@@ -157,9 +158,38 @@ def test_a_wrong_file_can_be_taken_back(client):
     client.do("example")
     names = client.solved()["shop"]["names"]
     before = client.do("move", job=names.index("Pin 361"), lane=0, place=1)
-    assert not client.upload("jobs", "photo.png", b"\x89PNG\0\0")["reading"]["isRead"]
+    assert "photo.png" in client.upload("jobs", "photo.png", b"\x89PNG\0\0")["error"]
+    assert client.state() == before
+    for _ in range(2):
+        assert not client.upload("jobs", "phones.csv", PHONES)["reading"]["isRead"]
+        client.do("set", options={"unit": "h"})
     after = client.do("take-back")
     assert (after["reading"]["options"], after["view"]) == (before["reading"]["options"], before["view"])
+
+
+@pytest.mark.parametrize(
+    ("slot", "content"), [("shop", b'job-column = "No"'), ("new", PHONES), ("changeovers", PHONES)]
+)
+def test_any_refused_upload_can_be_taken_back(client, slot, content):
+    client.upload("jobs", "plan.csv", PLAN)
+    client.upload("changeovers", "times.csv", b"from,to,hours\n*,*,1\n")
+    before = client.do("set", options={"family_column": "Colour", "now": "1"})["reading"]
+    assert not client.upload(slot, "wrong", content)["reading"]["isRead"]
+    after = client.do("take-back")["reading"]
+    assert (after["options"], after["uploads"]) == (before["options"], before["uploads"])
+
+
+@pytest.mark.parametrize("between", ["keep", "a wrong file"])
+def test_the_answers_hold_when_the_export_comes_again(client, between):
+    calendar = {"shifts": "Mo-Fr 06:00-14:00", "clock": "2026-03-02T06:00"}
+    client.upload("jobs", "plan.csv", PLAN)
+    client.do("set", options=calendar)
+    if between == "keep":
+        client.solved()
+        assert client.do("keep")["reading"]["isSchedule"]
+    else:
+        client.upload("jobs", "phones.csv", PHONES)
+    assert client.upload("jobs", "plan.csv", PLAN)["reading"]["options"]["shifts"] == calendar["shifts"]
 
 
 def test_a_job_cannot_be_dragged_to_a_machine_that_cannot_run_it(client):

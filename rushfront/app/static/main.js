@@ -62,9 +62,11 @@ function notice(kind, text, offer, onclick) {
 
 // Say what the planner might otherwise overlook.
 function reminder(current) {
-  const { replaced, uploads } = state.reading;
+  const { isRead, replaced, uploads } = state.reading;
   if (current < FIRST_SOLVED_STEP && replaced) {
-    const text = uploads.jobs ? `The plan is now ${uploads.jobs}.` : "You have started over.";
+    let text = "You have started over.";
+    if (isRead) text = `The plan is now ${uploads.jobs}.`;
+    else if (uploads.jobs) text = "What you had entered before this file is kept.";
     return notice("done", text, `Go back to ${replaced}`, () => act("take-back"));
   }
   if (current >= FIRST_SOLVED_STEP && typed["order-name"] && typed["order-duration"]) {
