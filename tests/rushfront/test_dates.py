@@ -170,3 +170,15 @@ def test_a_zone_of_pytz_is_that_of_zoneinfo():
     twice = [zone.localize(datetime(2026, 10, 25, 2, 30), is_dst=summer) for summer in (True, False)]
     assert right.time_of(twice[1]) - right.time_of(twice[0]) == 1
     assert dues(frame(pd.to_datetime(["2026-03-29"]).tz_localize(zone)), clock=right) == [41]
+
+
+@pytest.mark.parametrize("cells", [["25.04", "30.04"], ["2026-04-27", "25.4"], ["48", "25,04"], ["04.25"]])
+def test_a_day_and_a_month_do_not_pass_as_hours_in_silence(cells):
+    with pytest.warns(RushfrontWarning, match="could be a day and a month") as warned:
+        read_jobs(table(cells), **DUE)
+    assert len(warned) == 1
+
+
+@pytest.mark.parametrize("cells", [["25.04", "37.52"], ["8.5", "16"], ["25.04 h"], ["4.25"]])
+def test_hours_with_decimals_are_not_taken_for_dates(cells):
+    assert read_jobs(table(cells), **DUE).jobs[0].due == float(cells[0].removesuffix(" h"))

@@ -24,6 +24,10 @@ _BLANK = re.compile(
 _ZEROS = ("0", "00:00", "00:00:00", "0:00:00")
 _COMPACT = re.compile(r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:(?P<h>\d\d)(?P<min>\d\d)(?P<s>\d\d)?)?(?:\.0)?", re.ASCII)
 _LIKELY_COMPACT = re.compile(r"(20\d\d(0[1-9]|1[0-2])[0-3]\d|00010101|19000101|99991231)")
+_FRACTION = re.compile(r"\d+[.,]\d+")
+#: A date with no year, which is a number too: 25.04, 25.4 or 04.25.
+_DAY_AND_MONTH = re.compile(r"(0?[1-9]|[12]\d|3[01])[.,](0?[1-9]|1[0-2])|0[1-9]\.([12]\d|3[01])")
+_TWO_DECIMALS = re.compile(r"\d+[.,]\d\d")
 _TURN_OF_THE_YEAR = ((12, 30), (12, 31), (1, 1))
 #: The last epoch in common use, and the first year that stands for "never".
 _UNIX_YEAR = 1970
@@ -70,6 +74,18 @@ class DateCells:
             return False
         is_a_length = at.year in (1900, 1904) and at.time() != time()  # A spreadsheet stores 30:00 like this.
         return not is_a_length and len(self._moments_by_year[at.year]) == 1
+
+    def may_lack_a_year(self, cell: Any) -> bool:
+        """Whether a number such as 25.04 could well be a day and a month, going by the rest of the column."""
+        if not _DAY_AND_MONTH.fullmatch(as_text(cell)):
+            return False
+        return self._has_dates or self._fractions_look_like_dates
+
+    @cached_property
+    def _fractions_look_like_dates(self) -> bool:
+        """Halves such as 8.5 are too common to count by themselves."""
+        fractions = [text for text in map(as_text, self.cells) if _FRACTION.fullmatch(text)]
+        return all(map(_DAY_AND_MONTH.fullmatch, fractions)) and any(map(_TWO_DECIMALS.fullmatch, fractions))
 
     @cached_property
     def has_times(self) -> bool:

@@ -86,6 +86,7 @@ class TimeColumn:
             return None
         if clock is not None:
             self._question(value, cell, clock)
+            self._question_missing_year(value, row, clock)
         if isinstance(value, datetime):
             return _time_on(clock, value, cell)
         if value.unit and unit is None:
@@ -123,6 +124,15 @@ class TimeColumn:
             self._question_date(value, cell, clock)
         if abs(self._seconds(value, clock)) > FAR and self._is_first("distance"):
             self._question_distance(clock)
+
+    def _question_missing_year(self, value: datetime | Amount, row: Row, clock: Clock) -> None:
+        if isinstance(value, datetime) or value.unit is not None:
+            return
+        cell = row.cell(self._column)
+        if self._dates.may_lack_a_year(cell) and self._is_first("year"):
+            taken = f"is taken as {value.value:g} {clock.unit} after time 0"
+            text = f"{quote(cell)} in {self._title} could be a day and a month, but {taken}"
+            self._tell(f"{text}. Write a date with its year, or a time with its unit", self._role, row=row.number)
 
     def _question_date(self, moment: datetime, cell: Any, clock: Clock) -> None:
         if self._is_first("spelling"):
