@@ -14,7 +14,7 @@ from core.timing import SAME_TIME
 from rushfront.notes import listening
 from rushfront.reading.advice.review import Review
 from rushfront.reading.bytes.sources import Source
-from rushfront.reading.instance.assignments import Assigner, families_in, use_plain_headers
+from rushfront.reading.instance.assignments import Assigner, use_plain_headers
 from rushfront.reading.instance.building import Builder
 from rushfront.reading.instance.changeovers import read_changeovers
 from rushfront.reading.instance.dates import dates_of, move_job, todays_clock
@@ -144,7 +144,7 @@ class JobFiles:
         sources = layout.changeovers, layout.changeover_sheet, stored.changeovers
         has_changeovers = any(source is not None for source in sources)
         use_plain_headers(self.tables, has_changeovers, has_machines="machine" in self.tables[0].used)
-        given = read_changeovers(layout, self.unit, families_in(self.tables), self._source.workbook, opens_paths)
+        given = read_changeovers(layout, self.unit, planned + new, self._source.workbook, opens_paths)
         self._assigner = Assigner(stored, stored.changeovers if given is None else given, layout, self.unit)
         return self._assigner.plant(planned, new)
 

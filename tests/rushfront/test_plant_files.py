@@ -253,3 +253,58 @@ def test_jobs_are_written_with_their_families_and_machines(tmp_path):
     assert json.loads((tmp_path / "jobs.json").read_text())["jobs"][2]["eligible"] == "P1=2.0, P2=3.0"
     again = read_jobs(tmp_path / "jobs.json", changeovers=1, machine_column="machine", eligible_column="eligible")
     assert again.jobs == instance.jobs
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Changeover times in minutes\n,white,black\nwhite,,90\nblack,180,\n",
+        "Changeovers (min)\nfrom,to,time\nwhite,black,90\nblack,white,180\n",
+        "Changeovers in minutes\nfrom,to,hours\nwhite,black,1.5\nblack,white,3\n",
+        "Changeovers of line M\nLine A from/to,white,black\nwhite,,1.5\nblack,3,\n",
+        "To \\ From,white,black\nwhite,,3\nblack,1.5,\n",
+        "From → / To ↓,white,black\nwhite,,3\nblack,1.5,\n",
+        "To (columns) / From (rows),white,black\nwhite,,1.5\nblack,3,\n",
+        "From → To,white,black\nwhite,,1.5\nblack,3,\n",
+        "from,to,time,cost (EUR),Comment,Machine\nwhite,black,1.5,100,rinse,\nblack,white,3,300,,\n",
+    ],
+)
+def test_what_stands_around_the_times_is_obeyed(table):
+    assert paint(table).changeovers == TIMES
+
+
+@pytest.mark.parametrize("corner", ["To", "to/from", "Nach (min)"])
+def test_a_corner_that_only_hints_at_rows_for_to_is_refused(corner):
+    with pytest.raises(InputError, match=r"row 1: the corner .* leaves open which way"):
+        paint(f"{corner},white,black\nwhite,,3\nblack,1,\n")
+
+
+@pytest.mark.parametrize(
+    ("table", "doubt"),
+    [
+        ("from,to,Czas (minuty)\nwhite,black,60\nblack,white,180\n", "takes 120, and a typical job only 2"),
+        ('{"white": {"black": 60}, "black": {"white": 180}}', "takes 120, and a typical job only 2"),
+        ("from,to,cost (EUR)\n*,*,1\n", "names no time"),
+        ("€,white,black\nwhite,,1\nblack,3,\n", "names no time"),
+        ("Setup costs\n,white,black\nwhite,,1\nblack,3,\n", "names no time"),
+        ("from,to,time\nwhite,black,1\nblack,whte,3\n*,*,0.5\n", "family 'whte', and 'white' gets a time for"),
+        ("from,to,time\nblakc,*,3\n*,*,0.5\n", "family 'blakc', and 'black' gets a time for"),
+        ("from,to,time,Press\nwhite,black,1,P1\n*,*,5,P2\n", "without 'Press'"),
+    ],
+)
+def test_a_doubtful_table_is_questioned(table, doubt):
+    with pytest.warns(RushfrontWarning, match=doubt):
+        paint(table)
+
+
+@pytest.mark.parametrize("given", [30, "30"])
+def test_one_long_changeover_is_questioned_until_it_has_a_unit(given):
+    with pytest.warns(RushfrontWarning, match="a typical changeover takes 30"):
+        read(PAINT, family_column="Colour", changeovers=given)
+    assert read(PAINT, family_column="Colour", changeovers="30 h").changeovers == 30
+
+
+@pytest.mark.parametrize(("ours", "other"), [("RAL 9010", "RAL 9016"), ("Type A", "Type B"), ("black", "blue")])
+def test_a_family_that_has_no_job_today_is_no_misspelling(ours, other):
+    instance = paint(f"from,to,time\nwhite,{other},3\n*,*,1\n", PAINT.replace("black", ours))
+    assert instance.finishes.tolist() == [2, 4, 7]
