@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 
-from rushfront import Clock, InputError, RushfrontWarning, read_jobs
+from rushfront import Clock, InputError, RushfrontWarning, append_new, read_jobs
+from rushfront.writing import schedule_bytes
 from tests.helpers import CASES, ROOT
 from tests.rushfront.saving import as_csv, as_xlsx
 
@@ -182,3 +183,10 @@ def test_a_day_and_a_month_do_not_pass_as_hours_in_silence(cells):
 @pytest.mark.parametrize("cells", [["25.04", "37.52"], ["8.5", "16"], ["25.04 h"], ["4.25"]])
 def test_hours_with_decimals_are_not_taken_for_dates(cells):
     assert read_jobs(table(cells), **DUE).jobs[0].due == float(cells[0].removesuffix(" h"))
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json"])
+def test_a_written_schedule_has_no_days_and_months(suffix):
+    schedule = append_new(read_jobs(table(["25.04 h"]), **DUE))
+    written = io.BytesIO(schedule_bytes(schedule, suffix, unit="h"))
+    assert read_jobs(written, plan_only=True).jobs[0].due == 25.04

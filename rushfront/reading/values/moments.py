@@ -128,6 +128,8 @@ class TimeColumn:
     def _question_missing_year(self, value: datetime | Amount, row: Row, clock: Clock) -> None:
         if isinstance(value, datetime) or value.unit is not None:
             return
+        if "unit" in (self._jobs.table.settings or {}):  # A JSON file states it once, for all its numbers.
+            return
         cell = row.cell(self._column)
         if self._dates.may_lack_a_year(cell) and self._is_first("year"):
             taken = f"is taken as {value.value:g} {clock.unit} after time 0"
