@@ -69,15 +69,19 @@ def check_changeovers(changeovers: object) -> Changeovers | None:
 
 
 def families_of(
-    changeovers: Changeovers | None, names: Sequence[str], jobs: Mapping[int, Job], machines: Sequence[Machine]
+    changeovers: Changeovers | None,
+    names: Sequence[str],
+    jobs: Mapping[int, Job],
+    machines: Sequence[Machine],
+    others: Sequence[str | None] = (),
 ) -> Families:
-    """Number the families of these jobs and machines, and work out the time for each pair."""
+    """Number the families of these jobs and machines and any others, and work out the time for each pair."""
     if changeovers is None:
         nothing = np.ones(max(len(machines), 1), np.int64)
         return Families(("",), np.zeros(len(names), np.int64), nothing, np.zeros((2, 1)))
     of_jobs = [_family_of(name, jobs.get(number)) for number, name in enumerate(names)]
     of_machines = [machine.family for machine in machines] or [None]
-    families = tuple(dict.fromkeys(family for family in (*of_jobs, *of_machines) if family is not None))
+    families = tuple(dict.fromkeys(family for family in (*of_jobs, *of_machines, *others) if family is not None))
     if len(families) > MAX_FAMILIES:
         raise LimitError(f"there are {len(families):,} families, and the limit is {MAX_FAMILIES:,}")
     if ANY_FAMILY in families:

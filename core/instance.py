@@ -67,7 +67,8 @@ class Instance:
         self.now = check_number("now", now)
         self._take_jobs(planned, new, machines)
         self.changeovers = check_changeovers(changeovers)
-        self.families = families_of(self.changeovers, self.names, self._naming, self.machines)
+        self._left_set_up_for = tuple(_standing.left_set_up_for) if _standing else ()
+        self.families = families_of(self.changeovers, self.names, self._naming, self.machines, self._left_set_up_for)
         self._take_plan(self._check_starts(starts), _standing)
         self.families = self.families.completed(self.open_jobs, np.isfinite(self.machine_durations), self.set_up_for)
         has_news = any(one.free_at is not None or one.next_job is not None for one in self.machines)
@@ -188,7 +189,7 @@ class Instance:
             changeovers=self.changeovers,
             machines=self.machines or None,
             _origin=self._origin_for([job.name for job in jobs]),
-            _standing=Standing(self.starts, self.finishes, done, self.free_times),
+            _standing=Standing(self.starts, self.finishes, done, self.free_times, self._left_set_up_for),
             _warns=False,  # Any warning has been given.
         )
 
@@ -224,6 +225,13 @@ class Instance:
         pauses = None if self.changeovers is None else self.families.before_each(jobs, self.set_up_for[machine])
         durations = self.machine_durations[jobs, machine]
         return run_in_order(durations, self.releases[jobs], self.a, self.b, self.free_times[machine], pauses)
+
+    def changeovers_in(self, lane: Ints, machine: int) -> Floats:
+        """Return the changeover before each of a machine's jobs, which begin with its frozen ones."""
+        count = len(self.frozen_plans[machine])
+        before_frozen = self.families.before_each(lane[:count], self.families.of_machines[machine])
+        before_open = self.families.before_each(lane[count:], self.set_up_for[machine])
+        return np.concatenate([before_frozen, before_open])
 
     def _take_jobs(self, planned: Jobs, new: Jobs, machines: Iterable[Machine] | None) -> None:
         listed = list_jobs(planned, new)
@@ -272,6 +280,9 @@ class Instance:
         self.set_up_for = self.families.of_machines.copy()
         for machine in range(self.machine_count):
             self._take_machine(machine, starts, standing)
+        for machine, family in enumerate(self._left_set_up_for):
+            if family is not None:
+                self.set_up_for[machine] = self.families.names.index(family)
         #: What is promised for each planned job: its due date, or else its finish in the plan.
         self.promises = np.where(np.isfinite(self.dues[:count]), self.dues[:count], self.finishes)
         #: How many jobs are frozen. On one machine, they are the first.

@@ -22,7 +22,7 @@ class Calendar(Protocol):
 class Event(NamedTuple):
     """Something that has happened since the plan was made."""
 
-    #: "next", "free-at", "progress", "cancel", "down", "overtime", "idle", "edited" or "deleted".
+    #: "next", "free-at", "progress", "cancel", "down", "overtime", "idle", "edited", "deleted" or "set-up".
     kind: str
     #: A phrase for a summary, such as "B cancelled".
     text: str
@@ -54,3 +54,6 @@ class Origin(NamedTuple):
     held: Mapping[str, float] = {}
     #: The dates that were given, by job and field.
     dates: Mapping[tuple[str, str], Dated] = {}
+    #: The date of `now`, and of when each machine is free by its number, where one was given that lies in a break.
+    now_date: datetime | None = None
+    free_dates: Mapping[int, datetime] = {}

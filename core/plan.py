@@ -21,6 +21,8 @@ class Standing(NamedTuple):
     frozen: Mapping[int, tuple[float, float]]
     #: When each machine is free. By default that is its `free_at`, or else when its frozen work ends.
     free_times: Floats | None = None
+    #: The family that each machine is set up for by a job that has run and is gone, or None if there is no such job.
+    left_set_up_for: Sequence[str | None] = ()
 
 
 class PlannedJobs(NamedTuple):

@@ -80,8 +80,7 @@ class Schedule:
     @property
     def changeover(self) -> Floats:
         """The time that its machine needs before each job."""
-        families = self.instance.families
-        times = [families.before_each(lane, families.of_machines[machine]) for machine, lane in enumerate(self.lanes)]
+        times = [self.instance.changeovers_in(lane, machine) for machine, lane in enumerate(self.lanes)]
         return self._in_order_of_work(times)
 
     @property

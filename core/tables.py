@@ -12,6 +12,7 @@ from core.arrays import Floats, Ints
 from core.errors import InputError
 from core.instance import Instance
 from core.job import NAMING_FIELDS
+from core.measures import passed_after
 from core.origin import Calendar
 from core.timing import SAME_TIME, finish_after
 
@@ -48,6 +49,8 @@ class Timed(Protocol):
     def machine(self) -> list[str | None]: ...
     @property
     def changeover(self) -> Floats: ...
+    @property
+    def lanes(self) -> tuple[Ints, ...]: ...
 
 
 def schedule_columns(schedule: Timed, clock: Calendar | None) -> Columns:
@@ -57,9 +60,8 @@ def schedule_columns(schedule: Timed, clock: Calendar | None) -> Columns:
     declined = np.setdiff1d(np.arange(len(instance.names)), schedule.order).tolist()
     jobs = running + declined
     promised = [None if math.isnan(promise) else promise for promise in schedule.promised.tolist()]
-    delays = [
-        None if promise is None else delay for promise, delay in zip(promised, schedule.delay.tolist(), strict=True)
-    ]
+    all_delays = _delays(schedule, clock).tolist()
+    delays = [None if promise is None else delay for promise, delay in zip(promised, all_delays, strict=True)]
     columns: Columns = {
         "job": [instance.names[job] for job in jobs],
         "duration": _durations(schedule).tolist() + instance.durations[declined].tolist(),
@@ -84,8 +86,9 @@ def schedule_columns(schedule: Timed, clock: Calendar | None) -> Columns:
     return {title: cells + [None] * (len(jobs) - len(cells)) for title, cells in columns.items()}
 
 
-def schedule_settings(instance: Instance, clock: Calendar | None, unit: str | None) -> dict[str, Any]:
+def schedule_settings(schedule: Timed, clock: Calendar | None, unit: str | None) -> dict[str, Any]:
     """Return what a written schedule says about all its rows. It has the earliest format that can hold it."""
+    instance = schedule.instance
     version = _format(instance, clock)
     settings: dict[str, Any] = {"a": instance.a, "b": instance.b}
     if clock:
@@ -97,6 +100,10 @@ def schedule_settings(instance: Instance, clock: Calendar | None, unit: str | No
     if version == 3:
         settings["now"] = instance.now
         settings |= _plant_settings(instance)
+        if clock is instance.clock:
+            settings |= _dates_in_breaks(instance)
+        if instance.changeovers is not None:
+            settings["set_ups"] = {name: _set_ups(schedule, number) for number, name in enumerate(_machines(instance))}
     if version > 1:
         settings["format"] = version
     return settings
@@ -137,13 +144,23 @@ def data_frame(rows: Any, header: list[str], settings: dict[str, Any]) -> "DataF
 def schedule_frame(schedule: Timed, clock: Calendar | None) -> "DataFrame":
     columns = schedule_columns(schedule, clock)
     rows = list(zip(*columns.values(), strict=True))
-    return data_frame(rows, list(columns), schedule_settings(schedule.instance, clock, None))
+    return data_frame(rows, list(columns), schedule_settings(schedule, clock, None))
 
 
 def _role(instance: Instance, job: int) -> str:
     if instance.is_frozen[job]:
         return "frozen"
     return "planned" if job < len(instance.planned) else "new"
+
+
+def _delays(schedule: Timed, clock: Calendar | None) -> Floats:
+    """From format 3 on, a frozen job shows its delay too, though no objective counts it."""
+    instance = schedule.instance
+    if _format(instance, clock) < 3:
+        return schedule.delay
+    promises = instance.all_promises[schedule.order]
+    is_late = schedule.finish > passed_after(instance, promises)
+    return np.where(is_late, schedule.finish - promises, 0.0)
 
 
 def _durations(schedule: Timed) -> Floats:
@@ -246,6 +263,48 @@ def _outages(instance: Instance) -> dict[int, float]:
         busy_until = max(instance.now, instance.real_finishes[plan].max(initial=0))
         if instance.free_times[machine] > busy_until * (1 + 10 * SAME_TIME):
             found[machine] = float(instance.free_times[machine])
+    return found
+
+
+def _machines(instance: Instance) -> list[str]:
+    return [machine.name for machine in instance.machines] or [""]
+
+
+def _dates_in_breaks(instance: Instance) -> dict[str, Any]:
+    """The numbers cannot tell the dates of one break apart, and later overtime may fall between them."""
+    origin = instance.origin
+    settings: dict[str, Any] = {}
+    if origin.now_date is not None:
+        settings["now_at"] = origin.now_date.isoformat()
+    if origin.free_dates:
+        names = _machines(instance)
+        dates = origin.free_dates.items()
+        settings["free_dates"] = {names[machine]: {"free_at": moment.isoformat()} for machine, moment in dates}
+    return settings
+
+
+def _set_ups(schedule: Timed, machine: int) -> dict[str, list[Any]]:
+    """Return each job that gives a machine its family from now on, with when its changeover begins and that family.
+
+    The first has no time, as it has started. If it is gone too, it has no name.
+    """
+    instance = schedule.instance
+    families = instance.families
+    lane = schedule.lanes[machine]
+    frozen = instance.frozen_plans[machine]
+    current = instance.set_up_for[machine]
+    found: dict[str, list[Any]] = {}
+    if len(frozen) and families.of_jobs[frozen[-1]] == current:
+        found[instance.names[frozen[-1]]] = [None, families.names[current]]
+    elif len(frozen) or families.of_machines[machine] != current:
+        found[""] = [None, families.names[current]]
+    waiting = lane[len(frozen) :]
+    starts, _ = instance.time(waiting, machine)
+    begins = np.maximum(starts - families.before_each(waiting, current), instance.now)
+    for job, begin in zip(waiting.tolist(), begins.tolist(), strict=True):
+        if families.of_jobs[job] != current:
+            current = families.of_jobs[job]
+            found[instance.names[job]] = [begin, families.names[current]]
     return found
 
 

@@ -112,7 +112,7 @@ def _schedule_table(schedule: Schedule, suffix: str, clock: Clock | None, unit: 
     clock = clock_of(schedule.instance, clock)
     columns = schedule_columns(schedule, clock)
     rows = zip(*columns.values(), strict=True)
-    settings = schedule_settings(schedule.instance, clock, unit)
+    settings = schedule_settings(schedule, clock, unit)
     if suffix == ".json":
         about = {**settings, "cost": schedule.cost, "disruption": schedule.disruption}
         return _Table("schedule", list(columns), rows, about)

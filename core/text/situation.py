@@ -41,6 +41,9 @@ def count_jobs(instance: Instance) -> str:
 
 
 def describe_now(instance: Instance, clock: Calendar | None) -> str:
+    given = instance.origin.now_date
+    if given is not None and clock is instance.clock:
+        return f"{given:%Y-%m-%d %H:%M}"
     return clock.format(instance.now, starting=True) if clock else f"{instance.now:g}"
 
 

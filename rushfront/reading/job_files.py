@@ -10,15 +10,14 @@ from core.instance import Instance
 from core.job import Job
 from core.origin import Event, Origin
 from core.runtime.process import collector_paused
-from core.timing import SAME_TIME
 from rushfront.notes import listening
 from rushfront.reading.advice.review import Review
 from rushfront.reading.bytes.sources import Source
 from rushfront.reading.instance.assignments import Assigner, use_plain_headers
 from rushfront.reading.instance.building import Builder
 from rushfront.reading.instance.changeovers import read_changeovers
-from rushfront.reading.instance.dates import dates_of, move_job, todays_clock
-from rushfront.reading.instance.events import read_news, read_time, shown
+from rushfront.reading.instance.dates import dates_of, move_job, move_station, tell_of_distant_periods, todays_clock
+from rushfront.reading.instance.events import Instant, read_news, read_time
 from rushfront.reading.instance.exports import Export
 from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.names import JobFinder
@@ -91,6 +90,8 @@ class JobFiles:
             plan = self._time_plan(planned, plant)
             plan = self._on_todays_clock(plan, fresh, plant)
             self.instance = self._build(plan, fresh, plant, calendar_events, review)
+            if self.clock is not None and calendar_events:
+                tell_of_distant_periods(self.clock, layout, self.instance.horizon)
             self.unused = review.conclude(self.instance)
         #: All that the reader had to say.
         self.notes = list({(str(note), note.row): note for note in notes}.values())
@@ -161,28 +162,26 @@ class JobFiles:
         if old is None or today is None or today is old:
             return plan
         self._source.find_dates(self.tables[0], plan.jobs, old, today)
+        now = today.signed_time_of(plan.now_date) if plan.now_date else plan.now and today.time_from(old, plan.now)
+        for station, lane in plant.lanes(plan.jobs).items():
+            move_station(station, lane, plan.now, old, today)
+            station.free_at = max(station.free_at, now or 0)
         for job in plan.jobs + new:
             move_job(job, old, today)
-        for station in plant.stations:
-            if station.free_at:
-                station.free_at = today.time_from(old, station.free_at, starting=station.free_at != plan.now)
-        return Plan(
-            plan.jobs,
-            idle_until=plan.idle_until and today.time_from(old, plan.idle_until),
-            now=plan.now and today.time_from(old, plan.now),
-        )
+        idle_until = plan.idle_until and today.time_from(old, plan.idle_until)
+        return Plan(plan.jobs, idle_until=idle_until, now=now, now_date=plan.now_date)
 
     def _build(self, plan: Plan, new: list[PendingJob], plant: Plant, events: list[Event], review: Review) -> Instance:
         layout = self._layout
         now = self._now(plan)
         news = read_news(layout, self._finder, plant, plan.jobs, now, self.clock)
-        shop = Shop(plant, news, self._pace, now)
+        shop = Shop(plant, news, self._pace, now.time)
         builder = Builder(shop, plan, new, layout.idle == "free", [*news.events(self.clock), *events])
         builder.hold_firm(self._finder.find("--firm", layout.firm))
         jobs = builder.planned + builder.new
         titles, times = review.unused_dates([job.name for job in jobs])
         resorted = self.tables[0].layout.plan_order == "spt"
-        origin = Origin(self.clock, titles, times, resorted, dates=dates_of(jobs, self.clock))
+        origin = Origin(self.clock, titles, times, resorted, dates=dates_of(jobs, self.clock), now_date=now.date)
         return builder.instance(origin, self._source.table.source)
 
     def _factor(self, name: str, default: float) -> float:
@@ -199,15 +198,16 @@ class JobFiles:
             raise InputError(f"{source}: its {name} counts in {plan.unit}, so the unit cannot be {self.unit}")
         return check_number(f"{source}: {name}", value, positive=name == "a")
 
-    def _now(self, plan: Plan) -> float:
+    def _now(self, plan: Plan) -> Instant:
         source = self._source
         if self._layout.now is None:
             if plan.now is None and "now" in (source.table.settings or {}):
-                return self._setting("now", 0.0)
-            return source.default_now(plan)
+                return Instant(self._setting("now", 0.0))
+            return Instant(source.default_now(plan), plan.now_date)
         now = read_time("--now", self._layout.now, self.clock, self._layout)
-        if plan.now is not None and now < plan.now * (1 - SAME_TIME):
-            written = f"it was written at {shown(plan.now, self.clock)}"
+        then = Instant(plan.now or 0.0, plan.now_date)
+        if now.is_before(then):
+            written = f"it was written at {then.shown(self.clock)}"
             raise InputError(f"{source.table.source}: {written}, and --now cannot be earlier")
         return now
 

@@ -10,10 +10,13 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from core.text.orders import late_frozen_jobs
+from core.text.situation import describe_now
 from rushfront import InputError, RushfrontWarning, append_new, read_jobs, solve
 from rushfront.reading.job_files import JobFiles
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.options.orders import order_text
+from rushfront.reading.options.shop_file import with_shop
 from rushfront.writing import schedule_bytes
 from tests.helpers import CASES
 
@@ -114,7 +117,9 @@ def test_a_row_deleted_after_the_frozen_ones_is_told_from_a_wait_for_orders():
 def test_a_cancelled_row_frees_its_time_and_other_idle_time_is_reported():
     options = {"start_column": "start", "new_jobs": "R", "now": 1}
     text = GAP + "R,1,,open\n"
-    assert ends(read(text.replace("2,open", "2,cancelled"), where="status!=cancelled", **options))["C"] == 5
+    assert ends(read(text.replace("2,open", "2,cancelled"), where="status!=cancelled", **options))["C"] == 11
+    no_gap = text.replace("4,2,open", "6,2,cancelled")
+    assert ends(read(no_gap, where="status!=cancelled", **options))["C"] == 5
     held = read(text, where="job!=B", **options)
     assert (ends(held)["C"], list(held.origin.held)) == (11, ["C"])
     freed = read(text, idle="free", **options)
@@ -227,7 +232,7 @@ def test_a_typed_order_is_read_as_a_row_would_be(press):
 
 
 def test_the_shop_file_holds_events_and_the_callers_downtime_adds_to_it():
-    shop = 'clock = 2026-03-02T00:00:00\ndown = [2026-03-03]\nnext = "B"\nfree-at = 1.5\ncancel = ["C"]\n'
+    shop = 'clock = 2026-03-02T00:00:00\ndown = [2026-03-03]\nnow = 1\nnext = "B"\nfree-at = 1.5\ncancel = ["C"]\n'
     instance = read("job,hours\nA,1\nB,30\nC,1\n", shop=io.StringIO(shop), down="2026-03-02 10:00..11:00")
     assert ends(instance) == {"A": "2026-03-02 01:00", "B": "2026-03-04 08:30"}
 
@@ -238,6 +243,108 @@ def test_notes_are_data_and_need_be_no_warnings():
     by_topic = {note.topic: note for note in files.notes}
     assert (by_topic["duration"].column, by_topic["duration"].row) == ("duration", 3)
     assert by_topic["due"].answers[0].options == {"due_column": "due"}
+
+
+COLOURS = "job,hours,colour\nA,2,white\nB,2,black\nC,2,white\n"
+PAINT = {"family_column": "colour", "changeovers": 3, "plan_only": True}
+WEEK = "job,hours,start\nA,4,2026-03-02 06:00\nB,3,2026-03-02 10:00\nC,4,2026-03-02 13:00\nD,5,2026-03-03 09:00\n"
+SHIFTS = {"start_column": "start", "shifts": "Mo-Fr 06:00-14:00", "plan_only": True}
+EVENING = {"overtime": "2026-03-02 14:00..20:00"}
+
+
+@pytest.mark.parametrize(("now", "end"), [(1, 4), (2, 4), (3, 8), (6, 11), (7, 12), (8, 12)])
+def test_a_job_that_is_gone_has_set_the_machine_up_if_it_had_started(now, end):
+    dated = "job,hours,colour,start,status\nA,2,white,0,open\nB,2,black,5,cancelled\nC,2,white,10,open\n"
+    for instance in (
+        read(COLOURS, now=now, cancel="B", **PAINT),
+        read(edited(written(append_new(read(COLOURS, **PAINT))), "B"), now=now),
+        read(edited(written(append_new(read(COLOURS, now=now, **PAINT))), "B")),
+        read(dated, now=now, start_column="start", where="status!=cancelled", **PAINT),
+    ):
+        assert ends(instance)["C"] == end
+        assert ends(instance.with_jobs(new=[]))["C"] == end
+        assert ends(read(written(append_new(instance))))["C"] == end
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx"])
+def test_the_family_of_a_last_job_outlives_it_in_every_kind_of_file(suffix):
+    gone = read(COLOURS, now=6, cancel=["B", "C"], **PAINT)
+    again = read_jobs(io.BytesIO(schedule_bytes(append_new(gone), suffix)), add="R; duration=1; family=white")
+    assert (ends(again)["R"], append_new(again).changeover.tolist()) == (10, [0, 3])
+
+
+def test_a_deleted_first_job_and_a_cancelled_one_with_progress_set_the_machine_up():
+    assert ends(read(edited(written(append_new(read(COLOURS, **PAINT))), "A"), now=2))["B"] == 7
+    text = "job,hours,colour,done\nA,2,white,100\nB,2,black,{}\nC,2,white,0\n"
+    options = {"now": 6, "cancel": "B", "progress_column": "done", **PAINT}
+    assert [ends(read(text.format(share), **options))["C"] for share in (0, 50)] == [8, 11]
+
+
+def test_a_bare_free_at_is_on_the_day_of_a_now_in_a_break():
+    options = {"now": "2026-03-02 15:00", "next_job": "D", **SHIFTS}
+    instance = read(WEEK, free_at="16:00", **options)
+    assert ends(instance)["D"] == "2026-03-03 11:00"
+    assert "the machine is free at 2026-03-02 16:00" in applied(instance)
+    with pytest.raises(InputError, match="it is before 2026-03-02 15:00"):
+        read(WEEK, free_at="14:30", **options)
+
+
+@pytest.mark.parametrize(
+    ("events", "end"),
+    [
+        ({"now": "2026-03-02 17:00", "next_job": "D"}, "2026-03-03 08:00"),
+        ({"now": "2026-03-02 15:00", "next_job": "D", "free_at": "16:00"}, "2026-03-03 07:00"),
+        ({"now": "2026-03-02 11:00", "next_job": "B", "free_at": "17:00"}, "2026-03-04 07:00"),
+        ({"now": "2026-03-02 11:00", "next_job": "B", "free_at": "14:00"}, "2026-03-03 12:00"),
+        ({"now": "2026-03-02 11:00", "free_at": "17:00"}, "2026-03-03 12:00"),
+    ],
+)
+def test_a_time_in_a_break_keeps_its_date_through_written_schedules(events, end):
+    assert ends(read(WEEK, **events, **EVENING, **SHIFTS))["D"] == end
+    text = written(append_new(read(WEEK, **events, **SHIFTS)))
+    again = read(written(append_new(read(text))), **EVENING)
+    assert ends(again)["D"] == end
+    assert describe_now(again, again.clock) == events["now"]
+
+
+def test_an_overrun_is_written_as_a_delay_and_an_edited_duration_replaces_it():
+    text = written(append_new(read(WEEK, now="2026-03-02 09:00", free_at="12:00", **SHIFTS)))
+    assert next(csv.DictReader(io.StringIO(text)))["delay"] == "2.0"
+    assert ends(read(edited(text, "A", duration=7)))["A"] == "2026-03-02 13:00"
+
+
+def test_a_job_that_should_be_over_and_is_still_running():
+    by_time = read(WEEK, now="2026-03-02 09:59", free_at="12:00", **SHIFTS)
+    text = "job,hours,done\nA,4,75\nB,3,0\n"
+    by_progress = read(text, clock="2026-03-02 06:00", now="2026-03-02 11:00", progress_column="done")
+    for instance in (by_time, by_progress):
+        assert (ends(instance)["A"], late_frozen_jobs(instance)) == ("2026-03-02 12:00", [0])
+    in_repair = read(WEEK, now="2026-03-02 11:00", next_job="B", free_at="12:00", **SHIFTS)
+    assert "A counts as done, and not as still running" in applied(in_repair)
+
+
+@pytest.mark.parametrize(
+    ("options", "doubt"),
+    [
+        ({"next_job": "B"}, "--next says how far .* 2026-03-02 06:00.* with --now"),
+        ({"progress_column": "done"}, "--progress-column says how far .* with --now"),
+        ({"down": "2025-03-03"}, "--down 2025-03-03 .* changes nothing, as the plan only begins"),
+        ({"overtime": "2027-03-06"}, "--overtime 2027-03-06 .* changes nothing, as all of these jobs end before"),
+        ({"down": ["2026-03-03", "2026-03-07"]}, "--down 2026-03-07 .* changes nothing, as no work"),
+        ({"overtime": ["2026-03-03 07:00..08:00", "2026-03-07"]}, "08:00 changes nothing, as those are working"),
+    ],
+)
+def test_an_event_that_is_hardly_what_was_meant_is_questioned(options, doubt):
+    text = "job,hours,done\nA,4,100\nB,60,0\n"
+    ignored = None if "progress_column" in options else "done"
+    with pytest.warns(RushfrontWarning, match=doubt):
+        read(text, clock="2026-03-02 06:00", shifts=SHIFTS["shifts"], ignore_column=ignored, **options)
+
+
+def test_the_holidays_of_a_shop_file_are_not_questioned():
+    shop = io.StringIO("down = [2025-12-25, 2026-03-07, 2026-12-25]")
+    layout, _ = with_shop(Layout(shop=shop, down="2026-03-03", **SHIFTS))
+    assert JobFiles(io.StringIO(WEEK), None, layout).notes == []
 
 
 BERLIN = ZoneInfo("Europe/Berlin")

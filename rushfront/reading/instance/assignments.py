@@ -205,6 +205,9 @@ class Assigner:
 
     def _all_families(self, jobs: list[PendingJob], plant: Plant) -> list[str]:
         named = [job.family for job in jobs] + [station.family for station in plant.stations]
+        named += [set_up.family for station in plant.stations for set_up in station.lost_set_ups]
+        if jobs and self._changeovers is not None:
+            named += self._cancelled_families(jobs[0].table)
         families = [family for family in dict.fromkeys(named) if family is not None]
         if self._changeovers is None:
             if families and self._layout.family_column:
@@ -213,6 +216,10 @@ class Assigner:
         elif len(families) > MAX_FAMILIES:
             raise LimitError(f"there are {len(families):,} families, and the limit is {MAX_FAMILIES:,}")
         return families
+
+    def _cancelled_families(self, table: JobTable) -> list[str]:
+        texts = [table.text(one.row, table.used.get("family")) for one in table.left_out if one.is_cancelled]
+        return [self._families.add(text) for text in texts if text not in ("", ANY_FAMILY)]
 
 
 def _check_home(job: PendingJob, plant: Plant) -> None:

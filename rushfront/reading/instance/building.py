@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from core.errors import InputError
 from core.instance import Instance
 from core.origin import Event, Origin
 from core.plan import Standing
-from rushfront.reading.instance.events import job_event
+from core.timing import SAME_TIME
+from rushfront.reading.instance.events import job_event, set_up_event
 from rushfront.reading.instance.pending import Idle, PendingJob
 from rushfront.reading.instance.plan import Plan
 from rushfront.reading.instance.standing import Lane, Shop
@@ -28,6 +30,8 @@ class Builder:
         self.applied = [*applied]
         if edited := [job for job in plan.jobs if job.is_edited]:
             self.applied.append(job_event("edited", edited, "{} edited"))
+        if replaced := [job for job in plan.jobs if job.lost_overrun]:
+            self.applied.append(job_event("edited", replaced, "the duration of {} replaces the stored overrun"))
         self._own_releases: dict[PendingJob, float] = {}
         self.applied += self._settle_idle_time(frees_idle)
         self._lanes: list[Lane] | None = None
@@ -60,7 +64,10 @@ class Builder:
                 changeovers=shop.plant.changeovers,
                 machines=shop.plant.machines(),
                 _origin=origin._replace(
-                    applied=tuple(self.applied), held=self._held(), states_now=self._plan.now is not None
+                    applied=tuple(self.applied),
+                    held=self._held(),
+                    states_now=self._plan.now is not None,
+                    free_dates=self._free_dates(),
                 ),
                 _standing=self._standing(),
             )
@@ -99,7 +106,28 @@ class Builder:
         for station, jobs in plant.lanes(self.planned).items():
             plant.pauses(station, jobs)  # A cancellation makes new neighbours, whose pair may be missing.
         set_up_for = {one: lane.frozen[-1].job.family if lane.frozen else one.family for one, lane in lanes.items()}
+        for station, lane in lanes.items():
+            if lane.left_set_up_for is not None:
+                set_up_for[station] = lane.left_set_up_for
+                self.applied.append(set_up_event(station, lane.left_set_up_for))
+            if station in self._shop.news.next_jobs and station in self._shop.news.free_at:
+                self.applied += self._taken_as_done(lane)
         plant.refuse_missing_pairs(set_up_for, [job for lane in self._lanes for job in lane.open] + self.new)
+
+    def _taken_as_done(self, lane: Lane) -> Iterator[Event]:
+        """A machine that is not yet free may be in repair, or its last job may be late. Say which is assumed."""
+        if lane.frozen and lane.frozen[-1].finish <= self._shop.now < lane.free_at:
+            yield job_event("next", [lane.frozen[-1].job], "{} counts as done, and not as still running")
+
+    def _free_dates(self) -> dict[int, datetime]:
+        """Return the dates in breaks at which machines are free, as far as they still hold."""
+        news = self._shop.news
+        found = {}
+        for number, (station, lane) in enumerate(zip(self._shop.plant.stations, self._lanes or (), strict=False)):
+            known = news.free_at.get(station, station.free_date)
+            if known and known.date and math.isclose(known.time, lane.free_at, rel_tol=SAME_TIME):
+                found[number] = known.date
+        return found
 
     def _standing(self) -> Standing | None:
         if self._lanes is None:
@@ -110,6 +138,7 @@ class Builder:
             finishes=np.array([job.finish for job in self.planned], float),
             frozen={numbers[run.job]: (run.start, run.finish) for lane in self._lanes for run in lane.frozen},
             free_times=np.array([lane.free_at for lane in self._lanes]),
+            left_set_up_for=[lane.left_set_up_for for lane in self._lanes],
         )
 
     def _held(self) -> dict[str, float]:

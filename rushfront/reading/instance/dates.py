@@ -1,15 +1,20 @@
 """A promise is a date. When downtime or overtime changes what the clock counts, its time changes and its date stays."""
 
+import math
 from collections.abc import Iterator
 from datetime import datetime
 
 from core.errors import InputError
 from core.origin import Dated, Event
 from core.tables import DATED_FIELDS, PROMISE
+from core.text.formatting import listed
 from rushfront.calendar.clock import Clock
 from rushfront.calendar.periods import Period, parse_periods
+from rushfront.calendar.zones import seconds_between
 from rushfront.notes import Note, tell
-from rushfront.reading.instance.pending import PendingJob
+from rushfront.reading.instance.fields import local_date
+from rushfront.reading.instance.pending import PendingJob, SetUp
+from rushfront.reading.instance.plant import Station
 from rushfront.reading.options.layout import Layout
 
 
@@ -33,12 +38,51 @@ def todays_clock(plan_clock: Clock | None, layout: Layout) -> tuple[Clock | None
             tell(Note(f"--overtime {extra} changes nothing, as the machine is down {stop}", topic="overtime"))
     if down and not added.hours_down:
         tell(Note("--down changes nothing, as no work would be done then anyway", topic="down"))
+    elif down:
+        without = plan_clock.with_events(overtime=overtime)
+        idle = [period for period in _own_periods("down", layout, clock) if not _work_in(period, without)]
+        _tell_of_no_change("down", idle, "no work would be done then anyway")
     if overtime and not added.hours_overtime:
         reason = "those are working hours already" if clock.shifts else "without --shifts the machine never stops"
         tell(Note(f"--overtime changes nothing, as {reason}", topic="overtime"))
+    elif overtime:
+        without = plan_clock.with_events(down=down)
+        own = _own_periods("overtime", layout, clock)
+        uncovered = [period for period in own if not _covering(period, plan_clock.down)]
+        worked = [period for period in uncovered if math.isclose(_work_in(period, without), _work_in(period, clock))]
+        _tell_of_no_change("overtime", worked, "those are working hours already")
     events = [Event("down", f"down {period}") for period in added.down]
     events += [Event("overtime", f"overtime {period}") for period in added.overtime]
     return clock, events
+
+
+def tell_of_distant_periods(clock: Clock, layout: Layout, horizon: float) -> None:
+    """Name the downtime and overtime that no job can meet."""
+    for option in ("down", "overtime"):
+        periods = _own_periods(option, layout, clock)
+        past = [period for period in periods if seconds_between(clock.start, period.end) <= 0]
+        _tell_of_no_change(option, past, f"the plan only begins at {clock.format(0)}")
+        later = [period for period in periods if clock.signed_time_of(period.start) >= horizon]
+        _tell_of_no_change(option, later, "all of these jobs end before it")
+
+
+def _own_periods(option: str, layout: Layout, clock: Clock) -> list[Period]:
+    """Return the periods of an option that are not the shop file's, which may well list the holidays of years."""
+    if option in layout.from_shop:
+        return []
+    own = [period for period in getattr(layout, option) or () if period not in layout.shop_periods]
+    periods = parse_periods(f"--{option}", own, layout.date_order)
+    return [Period(local_date(period.start, clock), local_date(period.end, clock)) for period in periods]
+
+
+def _tell_of_no_change(option: str, periods: list[Period], reason: str) -> None:
+    if periods:
+        named = listed([str(period) for period in periods], 3)
+        tell(Note(f"--{option} {named} changes nothing, as {reason}", topic=option))
+
+
+def _work_in(period: Period, clock: Clock) -> float:
+    return clock.signed_time_of(period.end) - clock.signed_time_of(period.start)
 
 
 def _covering(period: Period, others: tuple[Period, ...]) -> Period | None:
@@ -58,10 +102,35 @@ def move_job(job: PendingJob, old: Clock, new: Clock) -> None:
             job.fields[field] = new.time_from(old, time, starting=field == "release")
     if job.wait is not None:
         job.wait = job.wait._replace(until=new.time_from(old, job.wait.until, starting=True))
+    job.lost_set_ups = tuple(_moved_set_up(set_up, old, new) for set_up in job.lost_set_ups)
     if job.finish:
         job.dates["finish"] = old.at(job.finish)
         job.start = new.time_from(old, job.start, starting=True)
         job.finish = max(job.start, new.time_from(old, job.finish))
+
+
+def move_station(station: Station, lane: list[PendingJob], written_now: float | None, old: Clock, new: Clock) -> None:
+    """Count a machine's times on another clock, before those of its jobs. It is free from when it was written."""
+    station.lost_set_ups = [_moved_set_up(set_up, old, new) for set_up in station.lost_set_ups]
+    free_at = station.free_at
+    has_outage = free_at > (written_now or 0)
+    station.free_at = new.time_from(old, free_at, starting=True) if has_outage else 0.0
+    if station.free_date is None:
+        return
+    written, date = station.free_date
+    time = new.signed_time_of(date)
+    station.free_date = Dated(time, date)
+    running = [job for job in lane if job.had_started and job.finish > free_at and math.isclose(job.finish, written)]
+    if not running:
+        station.free_at = time
+    elif not running[-1].is_edited:  # It was said to end at that date, so it runs on in any overtime until then.
+        running[-1].overrun += time - new.time_from(old, written)
+
+
+def _moved_set_up(set_up: SetUp, old: Clock, new: Clock) -> SetUp:
+    if set_up.begin <= 0:
+        return set_up
+    return set_up._replace(begin=new.time_from(old, set_up.begin, starting=True))
 
 
 def dates_of(jobs: list[PendingJob], clock: Clock | None) -> dict[tuple[str, str], Dated]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
+from typing import NamedTuple
 
 from core.errors import InputError, check_number
 from core.origin import Event
@@ -11,6 +12,9 @@ from core.text.formatting import listed, plural, short_name
 from core.timing import SAME_TIME
 from rushfront.calendar.clock import Clock
 from rushfront.calendar.dates import at_time_of_day, parse_moment
+from rushfront.calendar.zones import seconds_between
+from rushfront.notes import Note, tell
+from rushfront.reading.instance.fields import local_date
 from rushfront.reading.instance.names import JobFinder
 from rushfront.reading.instance.pending import PendingJob
 from rushfront.reading.instance.plant import Plant, Station
@@ -19,11 +23,29 @@ from rushfront.reading.options.layout import Layout
 from rushfront.reading.table.cells import quote
 
 
+class Instant(NamedTuple):
+    """A time that an option gives."""
+
+    time: float
+    #: The date that was given, if it lies in a break, where the time alone does not tell it.
+    date: datetime | None = None
+
+    def is_before(self, other: "Instant") -> bool:
+        if self.date is not None and other.date is not None:
+            return seconds_between(self.date, other.date) > 0
+        return self.time < other.time * (1 - SAME_TIME)
+
+    def shown(self, clock: Clock | None) -> str:
+        if self.date is not None:
+            return f"{self.date:%Y-%m-%d %H:%M}"
+        return clock.format(self.time, starting=True) if clock else f"{self.time:g}"
+
+
 @dataclass
 class News:
     cancelled: list[PendingJob]
     next_jobs: dict[Station, PendingJob]
-    free_at: dict[Station, float]
+    free_at: dict[Station, Instant]
     #: The share of each planned job that is done, or None if no column gives it.
     progress: dict[PendingJob, float] | None
 
@@ -33,8 +55,8 @@ class News:
         for station, job in self.next_jobs.items():
             place = f" on {short_name(station.name)}" if station.name else ""
             yield Event("next", f"{short_name(job.name)} is next{place}", (job.name,))
-        for station, time in self.free_at.items():
-            yield Event("free-at", f"{short_name(station.name or 'the machine')} is free at {shown(time, clock)}")
+        for station, free in self.free_at.items():
+            yield Event("free-at", f"{short_name(station.name or 'the machine')} is free at {free.shown(clock)}")
         if self.progress is not None:
             yield _progress_event(self.progress)
 
@@ -45,37 +67,46 @@ def job_event(kind: str, jobs: list[PendingJob], wording: str) -> Event:
     return Event(kind, wording.format(names), tuple(job.name for job in jobs))
 
 
-def shown(time: float, clock: Clock | None) -> str:
-    return clock.format(time, starting=True) if clock else f"{time:g}"
+def set_up_event(station: Station, family: str) -> Event:
+    machine = short_name(station.name or "the machine")
+    return Event("set-up", f"a job that is gone has left {machine} set up for {short_name(family)}")
 
 
-def read_time(option: str, value: float | date | str, clock: Clock | None, layout: Layout) -> float:
+def read_time(option: str, value: float | date | str, clock: Clock | None, layout: Layout) -> Instant:
     """Read an option that is a number or a date."""
     with suppress(ValueError, TypeError):
         value = float(value)  # type: ignore[arg-type]
     if isinstance(value, float | int):
-        return check_number(option.removeprefix("--"), value)
+        return Instant(check_number(option.removeprefix("--"), value))
     if clock is None:
         raise InputError(f"{option} must be a number, or a date if --clock is given, not {value!r}")
-    return clock.time_of(parse_moment(option, value, layout.date_order))
+    moment = parse_moment(option, value, layout.date_order)
+    time = clock.time_of(moment)
+    is_in_break = clock.at(time) != clock.at(time, starting=True)
+    return Instant(time, local_date(moment, clock) if is_in_break else None)
 
 
 def read_news(
-    layout: Layout, finder: JobFinder, plant: Plant, planned: list[PendingJob], now: float, clock: Clock | None
+    layout: Layout, finder: JobFinder, plant: Plant, planned: list[PendingJob], now: Instant, clock: Clock | None
 ) -> News:
     cancelled = finder.find("--cancel", layout.cancel)
     for option, names in (("--new", layout.new_jobs), ("--next", layout.next_job), ("--firm", layout.firm)):
         if both := [job for job in finder.find(option, names) if job in cancelled]:
             raise InputError(f"--cancel contradicts {option}: both name {quote(both[0].name)}")
     next_jobs = _next_jobs(finder.find("--next", layout.next_job), plant, planned)
-    free_at: dict[Station, float] = {}
+    free_at: dict[Station, Instant] = {}
     for text in layout.free_at or ():
         station, value = plant.split("--free-at", text)
-        time = _free_time(value, now, clock, layout)
-        if free_at.setdefault(station, time) != time:
-            times = f"{shown(free_at[station], clock)} and {shown(time, clock)}"
+        free = _free_time(value, now, clock, layout)
+        if free_at.setdefault(station, free) != free:
+            times = f"{free_at[station].shown(clock)} and {free.shown(clock)}"
             raise InputError(f"--free-at gives one machine two times, {times}")
-    return News(cancelled, next_jobs, free_at, read_progress(finder.plan, planned))
+    progress = read_progress(finder.plan, planned)
+    if clock is not None and layout.now is None and (next_jobs or progress is not None):
+        option = "--next" if next_jobs else "--progress-column"
+        found = f"{option} says how far the work has come, but not when, so it is taken to be {now.shown(clock)}"
+        tell(Note(f"{found}. Give today's date and time with --now", topic="now"))
+    return News(cancelled, next_jobs, free_at, progress)
 
 
 def _next_jobs(jobs: list[PendingJob], plant: Plant, planned: list[PendingJob]) -> dict[Station, PendingJob]:
@@ -92,14 +123,16 @@ def _next_jobs(jobs: list[PendingJob], plant: Plant, planned: list[PendingJob]) 
     return next_jobs
 
 
-def _free_time(value: str, now: float, clock: Clock | None, layout: Layout) -> float:
+def _free_time(value: str, now: Instant, clock: Clock | None, layout: Layout) -> Instant:
     """A bare time of day is one of today."""
-    today = at_time_of_day(clock.at(now, starting=True), value) if clock and ":" in value else None
-    time = read_time("--free-at", today or value, clock, layout)
-    if time < now * (1 - SAME_TIME):
+    today = None
+    if clock and ":" in value:
+        today = at_time_of_day(now.date or clock.at(now.time, starting=True), value)
+    free = read_time("--free-at", today or value, clock, layout)
+    if free.is_before(now):
         way_out = "If the machine has stood idle since, name its next job with --next"
-        raise InputError(f"--free-at {value} contradicts --now: it is before {shown(now, clock)}. {way_out}")
-    return max(time, now)
+        raise InputError(f"--free-at {value} contradicts --now: it is before {now.shown(clock)}. {way_out}")
+    return free._replace(time=max(free.time, now.time))
 
 
 def _progress_event(progress: dict[PendingJob, float]) -> Event:

@@ -262,6 +262,12 @@ class JobTable:
             return None
         return job
 
+    def duration_in(self, row: Row, unit: str | None) -> float:
+        """Return the duration in a row that was left out, or 0 if it has none."""
+        entry = self._entry("left out", row)
+        amounts = entry.amounts if entry and entry.work else []
+        return sum(amount.counted_in(unit, self.layout.day_hours) for amount in amounts)
+
     def _amount(self, name: str, row: Row, role: str) -> Amount:
         return self.value(name, row, role, partial(_zero_or_more, self.readers[role]), self.used[role])
 

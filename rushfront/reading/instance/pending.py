@@ -44,6 +44,14 @@ class Wait(NamedTuple):
     cause: Idle
 
 
+class SetUp(NamedTuple):
+    """A job whose row is gone would have set its machine up for a family."""
+
+    #: When its changeover begins. This is minus infinity if it is known to have started.
+    begin: float
+    family: str
+
+
 @dataclass(slots=True, eq=False)
 class PendingJob:
     table: JobTable
@@ -61,11 +69,15 @@ class PendingJob:
     start: float = 0.0
     finish: float = 0.0
     wait: Wait | None = None
+    #: What the jobs that were just ahead of it, and whose rows are gone, did to the machine.
+    lost_set_ups: tuple[SetUp, ...] = ()
     #: From a written schedule: whether it was frozen there, how much longer than usual it ran,
     #: and whether its duration or release has been changed since.
     had_started: bool = False
     overrun: float = 0.0
     is_edited: bool = False
+    #: Whether an edited duration has taken the place of an overrun.
+    lost_overrun: bool = False
 
     @property
     def name(self) -> str:

@@ -1,22 +1,20 @@
 """Time an export's plan as it was made, which fixes the promises."""
 
 import math
-from bisect import bisect_left
-from contextlib import suppress
+from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
 
-from core.errors import InputError
 from core.text.formatting import plural
 from rushfront.calendar.clock import Clock
 from rushfront.calendar.units import SECONDS
-from rushfront.notes import listening, tell
+from rushfront.notes import tell
+from rushfront.reading.instance.cancelled_rows import CancelledRows
 from rushfront.reading.instance.jobs import JobTable
 from rushfront.reading.instance.pending import Idle, Pace, PendingJob, Wait
-from rushfront.reading.instance.plant import Plant, Spellings, Station
+from rushfront.reading.instance.plant import Plant
 from rushfront.reading.instance.repeats import keep_one_machine, possible_machine_columns
 from rushfront.reading.table.cells import quote, quote_some
-from rushfront.reading.values.moments import TimeColumn
 
 #: Saving a table from a spreadsheet rounds it by up to this share.
 ROUNDING = 1e-7
@@ -30,6 +28,8 @@ class Plan(NamedTuple):
     idle_until: float = 0.0
     #: When it was written, if it says so.
     now: float | None = None
+    #: The date of that, if it lies in a break.
+    now_date: datetime | None = None
 
 
 class Slack(NamedTuple):
@@ -78,13 +78,16 @@ def follow_own_times(plan: JobTable, jobs: list[PendingJob], plant: Plant, pace:
     for station, lane in plant.lanes(jobs).items():
         if key == "start":
             _refuse_overlaps(plan, lane, max(slack), clock)
-        vacated = _cancelled_starts(plan, station, clock)
+        cancelled = CancelledRows(plan, plant, station, pace, clock)
+        family = station.family
         free = 0.0
         for job, pause in zip(lane, plant.pauses(station, lane), strict=True):
             own_start = job.fields.pop("start", None)
             job.start = free + pause
             if own_start is not None and slack.is_idle(job.start, own_start):
-                was_taken = bisect_left(vacated, free - slack.minute) < bisect_left(vacated, own_start)
+                gone = cancelled.between(free - slack.minute, own_start)
+                job.lost_set_ups = cancelled.set_ups(gone, family)
+                was_taken = bool(gone) and not slack.is_late(own_start, cancelled.ready_for(job, gone[-1]))
                 job.wait = Wait(own_start, Idle.VACATED if was_taken else Idle.PLANNED)
                 job.start = own_start
             elif own_start is not None and pause and slack.is_late(job.start, own_start):
@@ -96,6 +99,8 @@ def follow_own_times(plan: JobTable, jobs: list[PendingJob], plant: Plant, pace:
             if ends_late or (own_start is not None and slack.is_late(job.start, own_start)):
                 slipped.append(job)
             free = job.finish
+            family = job.family
+        station.lost_set_ups = list(cancelled.set_ups(cancelled.between(free - slack.minute, math.inf), family))
     tell_of_missing_room(squeezed)
     if slipped:
         cause = (
@@ -115,22 +120,6 @@ def _promise_own_finish(job: PendingJob, slack: Slack) -> bool:
         if date is not None:
             job.dates["due"] = date
     return job.finish > finish + slack.minute
-
-
-def _cancelled_starts(plan: JobTable, station: Station, clock: Clock | None) -> list[float]:
-    """Return when the jobs that were left out as cancelled would have started on a machine, in order."""
-    rows = [one.row for one in plan.left_out if one.is_cancelled]
-    if not rows or "start" not in plan.used:
-        return []
-    if "machine" in plan.used:
-        machine = Spellings([station.name or ""])
-        rows = [row for row in rows if machine.find(plan.text(row, plan.used["machine"]))]
-    times = TimeColumn(plan, plan.used["start"], "start")
-    starts = []
-    for row in rows:
-        with suppress(InputError), listening():  # A row that does not count may hold anything.
-            starts.append(times.time(row, clock.unit if clock else plan.layout.unit or plan.unit, clock))
-    return sorted(start for start in starts if start is not None)
 
 
 def tell_of_missing_room(jobs: list[PendingJob]) -> None:

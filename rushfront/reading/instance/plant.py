@@ -10,8 +10,9 @@ from core.changeovers import ANY_FAMILY, Changeovers, Families, families_of
 from core.errors import InputError
 from core.job import Job
 from core.machine import Machine
+from core.origin import Dated
 from rushfront.reading.instance.jobs import name_key
-from rushfront.reading.instance.pending import PendingJob
+from rushfront.reading.instance.pending import PendingJob, SetUp
 from rushfront.reading.table.cells import quote, quote_some
 
 #: An instance wants a name for a machine that has anything to say.
@@ -49,6 +50,10 @@ class Station:
     family: str | None = None
     #: A written schedule's word on when it can work again.
     free_at: float = 0.0
+    #: The date that was given for when it is free, if that lies in a break.
+    free_date: Dated | None = None
+    #: As for a job. Once the plan is timed, these are only those that no job follows.
+    lost_set_ups: list[SetUp] = field(default_factory=list)
 
 
 @dataclass
@@ -107,6 +112,20 @@ class Plant:
         for place in np.flatnonzero(np.isnan(pauses))[:1]:
             raise _missing_pair(families[place], lane[place])
         return pauses.tolist()
+
+    def planned_pauses(self, station: Station, lane: list[PendingJob]) -> list[float]:
+        """The same for a plan as it was made, when it still had the jobs whose rows are gone."""
+        pauses = self.pauses(station, lane)
+        for place, job in enumerate(lane):
+            if job.lost_set_ups:
+                pauses[place] = self.pause_between(job.lost_set_ups[-1].family, job.family)
+        return pauses
+
+    def pause_between(self, earlier: str | None, later: str | None) -> float:
+        """Return the changeover to or from a job that is gone. Its pair need not be given."""
+        if self.changeovers is None:
+            return 0.0
+        return float(np.nan_to_num(self._table.times[self._numbers[earlier], self._numbers[later]]))
 
     def refuse_missing_pairs(self, set_up_for: Mapping[Station, str | None], open_jobs: list[PendingJob]) -> None:
         """Name a job that could need a changeover which has no time."""

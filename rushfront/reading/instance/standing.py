@@ -1,12 +1,13 @@
 """Where each machine stands now: which jobs have started, when those really run, and when it is free."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from core.errors import InputError
 from core.timing import SAME_TIME
 from rushfront.reading.instance.events import News
-from rushfront.reading.instance.pending import Pace, PendingJob
+from rushfront.reading.instance.pending import Pace, PendingJob, SetUp
 from rushfront.reading.instance.plant import Plant, Station
 from rushfront.reading.table.cells import quote
 
@@ -26,6 +27,8 @@ class Lane(NamedTuple):
     frozen: list[Run]
     open: list[PendingJob]
     free_at: float
+    #: The family that a job which has run and is gone has left the machine set up for.
+    left_set_up_for: str | None = None
 
 
 class Shop(NamedTuple):
@@ -38,18 +41,53 @@ class Shop(NamedTuple):
 
     def lane(self, station: Station, jobs: list[PendingJob]) -> Lane:
         cancelled = set(self.news.cancelled)
-        runs = [run for run in self._left_alone(station, jobs) if run.job not in cancelled]
+        runs = self._left_alone(station, jobs)
+        lane = self._without_cancelled(station, [run for run in runs if run.job not in cancelled])
+        if self.plant.changeovers is None:
+            return lane
+        family = self._family_left(station, runs, lane)
+        usual = lane.frozen[-1].job.family if lane.frozen else station.family
+        return lane if family == usual else lane._replace(left_set_up_for=family)
+
+    def _without_cancelled(self, station: Station, runs: list[Run]) -> Lane:
         if self.news.progress is not None:
             return self._by_progress(station, runs, self.news.progress)
         if station in self.news.next_jobs:
             return self._up_to_next_job(station, runs)
         return self._by_the_clock(station, runs)
 
+    def _family_left(self, station: Station, runs: list[Run], lane: Lane) -> str | None:
+        """Return the family of the last job that has started since the frozen ones, and is gone."""
+        jobs = [run.job for run in runs]
+        first = jobs.index(lane.frozen[-1].job) + 1 if lane.frozen else 0
+        is_busy = bool(lane.frozen) and lane.frozen[-1].finish > self.now
+        progress = self.news.progress
+        if progress is not None and not is_busy:
+            stopped = [job for job in jobs if 0 < progress[job] < 1]
+            finished = [job for job in jobs[first:] if progress[job] == 1]
+            if started := stopped or finished:  # These are cancelled, or they would be frozen.
+                return started[-1].family
+        # Unless it is known to have started, no job can have followed one that is still running.
+        begun_by = 0.0 if is_busy else self.now * (1 - 1e-12)
+        begun = [set_up for set_up in self._set_ups_of_the_gone(station, runs[first:]) if set_up.begin < begun_by]
+        return begun[-1].family if begun else None
+
+    def _set_ups_of_the_gone(self, station: Station, runs: list[Run]) -> Iterator[SetUp]:
+        """Yield those that come before the first job that is still to run."""
+        cancelled = set(self.news.cancelled)
+        for run in runs:
+            yield from run.job.lost_set_ups
+            if run.job not in cancelled:
+                return
+            if run.job.family is not None and self.news.progress is None:
+                yield SetUp(run.begin, run.job.family)
+        yield from station.lost_set_ups
+
     def _left_alone(self, station: Station, jobs: list[PendingJob]) -> list[Run]:
         """Run the plan with today's durations and calendar. Until now, nobody knew of any cancellation."""
         runs = []
         free = 0.0
-        for job, pause in zip(jobs, self.plant.pauses(station, jobs), strict=True):
+        for job, pause in zip(jobs, self.plant.planned_pauses(station, jobs), strict=True):
             if job.had_started:
                 begin = -math.inf
                 start = max(free, job.start)
@@ -67,7 +105,7 @@ class Shop(NamedTuple):
         open_jobs = [run.job for run in waiting]
         last_finish = frozen[-1].finish if frozen else 0.0
         if station in self.news.free_at:
-            free_at = self.news.free_at[station]
+            free_at = self.news.free_at[station].time
             if last_finish > self.now:  # The running job holds the machine until then.
                 frozen = [run.done_by(free_at) for run in frozen]
                 frozen[-1] = frozen[-1]._replace(finish=free_at)
@@ -80,7 +118,7 @@ class Shop(NamedTuple):
     def _up_to_next_job(self, station: Station, runs: list[Run]) -> Lane:
         jobs = [run.job for run in runs]
         count = jobs.index(self.news.next_jobs[station])
-        free_at = self.news.free_at.get(station, self.now)
+        free_at = self.news.free_at[station].time if station in self.news.free_at else self.now
         # A machine that is ahead of its plan has done these jobs by then.
         return Lane([run.done_by(free_at) for run in runs[:count]], jobs[count:], free_at)
 
@@ -101,9 +139,9 @@ class Shop(NamedTuple):
             _check_next(self.news.next_jobs[station], open_jobs)
         if station not in self.news.free_at:
             return Lane(frozen, open_jobs, max(free, station.free_at))
-        if self.news.free_at[station] < free * (1 - SAME_TIME):
+        if self.news.free_at[station].time < free * (1 - SAME_TIME):
             raise running[-1].job.error("has too much work left to end by --free-at, so the two contradict", "progress")
-        return Lane(frozen, open_jobs, self.news.free_at[station])
+        return Lane(frozen, open_jobs, self.news.free_at[station].time)
 
 
 def _check_next(job: PendingJob, open_jobs: list[PendingJob]) -> None:

@@ -107,6 +107,8 @@ class Layout:
 
     #: The options whose values came from a shop file.
     from_shop: frozenset[str] = frozenset()
+    #: Those of the periods in `down` and `overtime` that the shop file gave.
+    shop_periods: tuple[Any, ...] = ()
     #: Whether a table that marks no row as new is all plan. By default that is taken for a slip.
     plan_only: bool = False
 

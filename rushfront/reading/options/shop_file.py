@@ -66,7 +66,8 @@ def with_shop(layout: Layout) -> tuple[Layout, dict[str, Any]]:
     if shop.where and "where" not in taken:  # A test of another column still holds.
         own = {_column(test) for test in layout.where}
         joined["where"] = [*(test for test in shop.where if _column(test) not in own), *layout.where]
-    return replace(layout, **taken, **joined, shop=None, from_shop=frozenset(taken)), solving
+    periods = (*(shop.down or ()), *(shop.overtime or ()))
+    return replace(layout, **taken, **joined, shop=None, from_shop=frozenset(taken), shop_periods=periods), solving
 
 
 def parse_shop(text: str, source: str) -> dict[str, Any]:

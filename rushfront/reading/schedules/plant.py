@@ -1,30 +1,65 @@
 """The machines and changeovers that a written schedule carries."""
 
 import json
+import math
+from datetime import datetime
 from typing import Any
 
 from core.changeovers import check_changeovers
 from core.errors import InputError, check_name, check_number
+from core.origin import Dated
+from rushfront.calendar.clock import Clock
+from rushfront.calendar.dates import parse_moment
 from rushfront.reading.instance.assignments import families_in
 from rushfront.reading.instance.changeovers import as_pairs
+from rushfront.reading.instance.fields import local_date
 from rushfront.reading.instance.jobs import JobTable
+from rushfront.reading.instance.plan import ROUNDING
 from rushfront.reading.instance.plant import Plant, Station
+from rushfront.reading.schedules.set_ups import lost_set_ups
 from rushfront.reading.table.cells import as_text
 
 
 def stored_plant(table: JobTable) -> Plant:
     changeovers = _gathered(table, "changeovers")
-    machines = _gathered(table, "machines") or {}
+    machines = _by_machine(table, "machines")
     free_at = table.number_setting("free_at")
+    set_ups = _by_machine(table, "set_ups")
     try:
-        if not isinstance(machines, dict) or not all(isinstance(about, dict) for about in machines.values()):
-            raise InputError("machines must hold an object for each machine")
         stations = [_station(name, about) for name, about in machines.items()]
-        if not stations and free_at is not None:
-            stations = [Station(None, free_at=check_number("free_at", free_at))]
+        if not stations and (free_at is not None or set_ups):
+            stations = [Station(None, free_at=check_number("free_at", free_at or 0))]
+        names = {job.name for job in table.jobs}
+        for station in stations:
+            station.lost_set_ups = lost_set_ups(set_ups.get(station.name or "", {}), names)
         return Plant(stations, check_changeovers(as_pairs(changeovers, "changeovers")), sorted(families_in([table])))
     except InputError as error:
         raise InputError(f"{table.table.source}: {error}") from None
+
+
+def read_dates_in_breaks(table: JobTable, plant: Plant, now: float | None, clock: Clock) -> datetime | None:
+    """Give the machines the dates at which they are free, and return the date of now unless that was edited."""
+    free_dates = _by_machine(table, "free_dates")
+    for station in plant.stations:
+        if text := free_dates.get(station.name or "", {}).get("free_at"):
+            station.free_date = _dated(table, "free_dates", text, clock)
+    text = table.setting("now_at")
+    if not text or now is None:
+        return None
+    written = _dated(table, "now_at", text, clock)
+    return written.date if math.isclose(written.time, now, rel_tol=ROUNDING) else None
+
+
+def _dated(table: JobTable, name: str, text: Any, clock: Clock) -> Dated:
+    date = local_date(parse_moment(f"{table.table.source}: {name}", text), clock)
+    return Dated(clock.signed_time_of(date), date)
+
+
+def _by_machine(table: JobTable, name: str) -> dict[str, dict[str, Any]]:
+    found = _gathered(table, name) or {}
+    if not isinstance(found, dict) or not all(isinstance(about, dict) for about in found.values()):
+        raise InputError(f"{table.table.source}: {name} must hold an object for each machine")
+    return found
 
 
 def _station(name: str, about: dict[str, Any]) -> Station:

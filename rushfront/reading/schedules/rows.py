@@ -14,6 +14,7 @@ _OUR_COLUMNS = (
     *("start", "finish", "promised", "start_at", "finish_at", "promised_at"),
     *("due_at", "deadline_at", "release_at", OWN_RELEASE),
     *("changeover", "overrun", "changeovers", "machines", "free_at", "now", "down", "overtime"),
+    *("now_at", "free_dates", "set_ups"),
     *("delay", "role", "a", "b", "unit", "clock", "shifts", "timezone", "format"),
 )
 

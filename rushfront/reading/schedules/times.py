@@ -7,6 +7,7 @@ from rushfront.reading.instance.pending import Idle, Pace, PendingJob, Wait
 from rushfront.reading.instance.plan import ROUNDING, Plan, tell_of_missing_room
 from rushfront.reading.instance.plant import Plant, Station
 from rushfront.reading.schedules.rows import ScheduleTable
+from rushfront.reading.schedules.set_ups import place_set_ups
 
 AFRESH = "To time the plan afresh, delete the start column"
 
@@ -17,8 +18,9 @@ def follow_written_times(table: ScheduleTable, jobs: list[PendingJob], plant: Pl
     keeps_pace = pace == (table.number_setting("a"), table.number_setting("b"))
     squeezed = []
     for station, lane in plant.lanes(jobs).items():
+        place_set_ups(station, lane)
         end = 0.0
-        for job, pause in zip(lane, plant.pauses(station, lane), strict=True):
+        for job, pause in zip(lane, plant.planned_pauses(station, lane), strict=True):
             ready = end if job.had_started else max(end, now or 0, station.free_at) + pause
             earliest = max(ready, job.fields.get("release", 0))
             if _is_close(job.start, earliest):
@@ -72,6 +74,8 @@ def _check_finish(job: PendingJob, pace: Pace, keeps_pace: bool) -> None:
         job.finish = expected
     elif keeps_pace:
         job.is_edited = True
+        job.lost_overrun = job.overrun != 0
+        job.overrun = 0.0
     else:
         cause = f"ends at {job.finish:g}, but a = {pace.a:g} and b = {pace.b:g} give {expected:g}"
         raise job.error(f"{cause}. Use the a and b that it was written with. {AFRESH}")

@@ -14,7 +14,7 @@ from rushfront.reading.instance.plant import Plant
 from rushfront.reading.options.layout import Layout
 from rushfront.reading.schedules.calendar import has_its_calendar, written_clock
 from rushfront.reading.schedules.edits import end_edges_with_their_day, read_dates, tell_of_edited_promises
-from rushfront.reading.schedules.plant import stored_plant
+from rushfront.reading.schedules.plant import read_dates_in_breaks, stored_plant
 from rushfront.reading.schedules.rows import ScheduleTable
 from rushfront.reading.schedules.times import AFRESH, follow_written_times
 from rushfront.reading.table.cells import Table
@@ -56,7 +56,10 @@ class WrittenSchedule(Export):
         if clock is not None and has_its_calendar(table, clock):
             read_dates(table, jobs, clock)
             tell_of_edited_promises(table, jobs, clock)
-        return follow_written_times(table, jobs, plant, pace)
+        plan = follow_written_times(table, jobs, plant, pace)
+        if clock is None:
+            return plan
+        return plan._replace(now_date=read_dates_in_breaks(table, plant, plan.now, clock))
 
     def find_dates(self, table: JobTable, jobs: list[PendingJob], clock: Clock, today: Clock) -> None:
         end_edges_with_their_day(table, jobs, clock, today)

@@ -16,6 +16,7 @@ SETTINGS = (
     "a",
     "b",
     "now",
+    "now_at",
     "unit",
     "measure",
     "format",
@@ -30,7 +31,7 @@ SETTINGS = (
     "idle",
 )
 #: In a file that states its format, these may be lists or objects, and are no table.
-_NESTED_SETTINGS = ("changeovers", "machines", "free_at")
+_NESTED_SETTINGS = ("changeovers", "machines", "free_at", "free_dates", "set_ups")
 _GROUPS = {"planned": "planned", "plan": "planned", "old": "planned", "new": "new"}
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
