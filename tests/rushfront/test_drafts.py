@@ -66,7 +66,7 @@ def test_the_drafts_own_questions_lead_to_the_right_plan(name):
     path = EXPORTS / f"{name}.csv"
     new, lines = ANSWERS[name]
     text = with_lines_used(draft_of(path).as_toml(), lines).replace("2026-03-02T06", "2026-03-23T06")
-    layout, solving = with_shop(Layout(shop=io.StringIO(text), new_jobs=new))
+    layout, solving = with_shop(Layout(shop=io.StringIO(text), new_jobs=new, now=0))
     files = JobFiles(path, None, layout, warns=False)
     instance = files.instance
     hours = HOURS_IN[files.unit]

@@ -23,7 +23,7 @@ from rushfront.reading.table.cells import Row, as_text, quote_some
 from rushfront.reading.table.shapes import PLAIN, looks_numeric
 
 #: The reader's notes on these are about one day, or have a question of the draft's own.
-_NOT_ASKED_AGAIN = ("started", "hidden-rows", "encoding", "timezone")
+_NOT_ASKED_AGAIN = ("started", "now", "hidden-rows", "encoding", "timezone")
 
 
 def draft_shop(source: Source, layout: Layout) -> tuple[str, int]:
