@@ -58,10 +58,13 @@ def main() -> int:
         for name in options.only or SECTIONS:
             section = getattr(import_module(f"benchmarks.{SECTIONS[name]}"), name)
             started = time.monotonic()
+            checked = len(bench.targets)
             rows = section(bench)
             if len(rows) > 1:
                 parts.append(f"## {section.__doc__}\n\n{markdown(rows)}")
                 print(parts[-1], end="\n\n", flush=True)
+            for target in bench.targets[checked:]:  # A run that is stopped early has still said this much.
+                print(", ".join(target), file=sys.stderr)
             print(f"({name} took {time.monotonic() - started:.0f} s)\n", file=sys.stderr)
     parts.append(f"## Targets\n\n{markdown(bench.targets)}")
     print(parts[-1])

@@ -15,6 +15,7 @@ from core.text.machines import changeovers_ahead, has_changeovers, lane_places, 
 from core.text.orders import measure_title
 from core.text.promises import PromiseDates
 from core.text.sections import Section, Table
+from core.text.situation import describe_now
 from rushfront.calendar.clock import Clock
 from rushfront.report.timeline import describe_timeline
 
@@ -41,7 +42,7 @@ class Viewer:
         return {
             "unit": self.unit,
             "now": instance.now,
-            "nowText": self.date(instance.now, starting=True),
+            "nowText": describe_now(instance, self.clock) if self.clock else figure(instance.now),
             "machines": [printable(name or "") for name in machine_names(instance)],
             "jobs": [self._job(job) for job in range(len(instance.names))],
             "timeline": describe_timeline(self.clock, float(last)),
